@@ -70,6 +70,8 @@ const (
 	ReasonQuotaInUse = "QuotaInUse"
 	// ReasonQueued means that other jobs go first.
 	ReasonQueued = "Queued"
+	// ReasonWaitingForJobs means that something in spec.after has yet to end, or that the job's array is at its parallelism.
+	ReasonWaitingForJobs = "WaitingForJobs"
 	// ReasonWaitingForNodes means that an autoscaler has been asked for the nodes that the job needs.
 	ReasonWaitingForNodes = "WaitingForNodes"
 	// ReasonWaitingForKueue means that Kueue has yet to give the job quota.
@@ -120,6 +122,8 @@ const (
 	ReasonOverrun = "Overrun"
 	// ReasonStartFailed means that maxStartAttempts attempts in a row did not start.
 	ReasonStartFailed = "StartFailed"
+	// ReasonDependencyFailed means that something in spec.after has ended otherwise than the job asks.
+	ReasonDependencyFailed = "DependencyFailed"
 )
 
 // Reasons of a pool's Ready condition.

@@ -173,6 +173,11 @@ type MoldableJobStatus struct {
 	// +optional
 	PodOverhead corev1.ResourceList `json:"podOverhead,omitempty"`
 
+	// after is what has ended of spec.after.
+	// +optional
+	// +listType=atomic
+	After []ParentStatus `json:"after,omitempty"`
+
 	// kueue is the standing with Kueue of a job that has the label kueue.x-k8s.io/queue-name.
 	// +optional
 	Kueue *KueueStatus `json:"kueue,omitempty"`

@@ -43,6 +43,7 @@ import (
 // +kubebuilder:validation:XValidation:rule="(has(self.spec.ssh) ? has(oldSelf.spec.ssh) && self.spec.ssh == oldSelf.spec.ssh : !has(oldSelf.spec.ssh)) || !has(oldSelf.status) || !has(oldSelf.status.phase) || oldSelf.status.phase in ['Pending', 'Suspended']",message="cannot change once the job has started: suspend a running job first, or create a new one",fieldPath=".spec.ssh",reason="FieldValueForbidden"
 // +kubebuilder:validation:XValidation:rule="(has(self.spec.topology) ? has(oldSelf.spec.topology) && self.spec.topology == oldSelf.spec.topology : !has(oldSelf.spec.topology)) || !has(oldSelf.status) || !has(oldSelf.status.phase) || oldSelf.status.phase in ['Pending', 'Suspended']",message="cannot change once the job has started: suspend a running job first, or create a new one",fieldPath=".spec.topology",reason="FieldValueForbidden"
 // +kubebuilder:validation:XValidation:rule="(has(self.spec.minEfficiency) ? has(oldSelf.spec.minEfficiency) && self.spec.minEfficiency == oldSelf.spec.minEfficiency : !has(oldSelf.spec.minEfficiency)) || !has(oldSelf.status) || !has(oldSelf.status.phase) || oldSelf.status.phase in ['Pending', 'Suspended']",message="cannot change once the job has started: suspend a running job first, or create a new one",fieldPath=".spec.minEfficiency",reason="FieldValueForbidden"
+// +kubebuilder:validation:XValidation:rule="(has(self.spec.after) ? has(oldSelf.spec.after) && self.spec.after == oldSelf.spec.after : !has(oldSelf.spec.after)) || !has(oldSelf.status) || !has(oldSelf.status.phase) || oldSelf.status.phase in ['Pending', 'Suspended']",message="cannot change once the job has started: suspend a running job first, or create a new one",fieldPath=".spec.after",reason="FieldValueForbidden"
 type MoldableJob struct {
 	metav1.TypeMeta   `json:",inline"`
 	metav1.ObjectMeta `json:"metadata,omitempty"`
@@ -117,6 +118,13 @@ type MoldableJobSpec struct {
 	// topology keeps the pods within one zone, rack or other domain of nodes.
 	// +optional
 	Topology *Topology `json:"topology,omitempty"`
+
+	// after lists the jobs and arrays that must end before this job starts. If one
+	// ends otherwise than it asks, this job fails.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=10000
+	After []Dependency `json:"after,omitempty"`
 
 	// memoryPerCore is added to the sized container's memory request, and to its
 	// limit if it has one, once for each of the pod's cores.

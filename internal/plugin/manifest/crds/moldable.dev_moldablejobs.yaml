@@ -91,6 +91,39 @@ spec:
                 maximum: 2147483647
                 minimum: 1
                 type: integer
+              after:
+                description: |-
+                  after lists the jobs and arrays that must end before this job starts. If one
+                  ends otherwise than it asks, this job fails.
+                items:
+                  description: Dependency is an end that a job waits for.
+                  properties:
+                    array:
+                      description: array is the value of the label moldable.dev/array
+                        on an array's jobs.
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    job:
+                      description: job is a MoldableJob's name.
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    outcome:
+                      description: 'outcome is how it must end: Succeeded, which is
+                        the default, Failed or Finished.'
+                      enum:
+                      - Succeeded
+                      - Failed
+                      - Finished
+                      type: string
+                  type: object
+                  x-kubernetes-validations:
+                  - message: write either job or array
+                    rule: has(self.job) != has(self.array)
+                maxItems: 10000
+                type: array
+                x-kubernetes-list-type: atomic
               backoffLimit:
                 description: |-
                   backoffLimit is how often the whole gang is run again after a failure of
@@ -4360,6 +4393,47 @@ spec:
                 format: date-time
                 pattern: ^[0-9]{4}-[0-9]{2}-[0-9]{2}T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]\.[0-9]{6}(Z|[+-]([01][0-9]|2[0-3]):[0-5][0-9])$
                 type: string
+              after:
+                description: after is what has ended of spec.after.
+                items:
+                  description: ParentStatus is what a job has seen of one that it
+                    waits for. It outlasts that job's deletion.
+                  properties:
+                    array:
+                      description: array is the value of the label moldable.dev/array
+                        on an array's jobs.
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    failedIndexes:
+                      description: failedIndexes lists those that have failed.
+                      type: string
+                    job:
+                      description: job is a MoldableJob's name.
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    outcome:
+                      description: outcome is Succeeded or Failed, once it has ended.
+                      enum:
+                      - Succeeded
+                      - Failed
+                      - Finished
+                      type: string
+                    size:
+                      description: size is the number of that array's jobs, if they
+                        state it.
+                      format: int32
+                      maximum: 2147483647
+                      minimum: -2147483648
+                      type: integer
+                    succeededIndexes:
+                      description: succeededIndexes lists the jobs that have succeeded
+                        of an array that has not ended, as in "1-3,7".
+                      type: string
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
               attempts:
                 description: attempts counts the job's admissions.
                 format: int32
@@ -4998,6 +5072,14 @@ spec:
             self.spec.minEfficiency == oldSelf.spec.minEfficiency : !has(oldSelf.spec.minEfficiency))
             || !has(oldSelf.status) || !has(oldSelf.status.phase) || oldSelf.status.phase
             in [''Pending'', ''Suspended'']'
+        - fieldPath: .spec.after
+          message: 'cannot change once the job has started: suspend a running job
+            first, or create a new one'
+          reason: FieldValueForbidden
+          rule: '(has(self.spec.after) ? has(oldSelf.spec.after) && self.spec.after
+            == oldSelf.spec.after : !has(oldSelf.spec.after)) || !has(oldSelf.status)
+            || !has(oldSelf.status.phase) || oldSelf.status.phase in [''Pending'',
+            ''Suspended'']'
     selectableFields:
     - jsonPath: .status.phase
     - jsonPath: .spec.pool
