@@ -22,6 +22,8 @@ type Gantt struct {
 	Now time.Time
 	// Unplanned lists the jobs that have no place, each with the reason.
 	Unplanned []Detail
+	// MoreUnplanned counts those that have no entry there, as they share their array's.
+	MoreUnplanned int
 }
 
 // A Job holds its size from Start to End, in seconds.
@@ -35,6 +37,8 @@ type Job struct {
 	Details []Detail
 	// Continued marks a later block of a job whose size changes.
 	Continued bool
+	// Array, unless empty, is the name under which the job is drawn as one with the others that have it.
+	Array string
 }
 
 func (j Job) size() int { return cmp.Or(j.GPUs, j.Cores) }
@@ -74,10 +78,13 @@ var (
 // A layout is a Gantt chart with its axes fixed and each job given its place.
 type layout struct {
 	Gantt
-	time  scale
-	lanes []lane   // from the top
-	end   float64  // when the last job ends
-	bands [][]band // bands[i] are the units of Jobs[i] in its lane
+	time    scale
+	lanes   []lane   // from the top
+	end     float64  // when the last job ends
+	bands   [][]band // bands[i] are the units of Jobs[i] in its lane
+	count   int      // of the jobs, before any were folded
+	entries []entry
+	entryOf []int // for each of Jobs
 }
 
 func (g Gantt) layOut() (*layout, error) {
@@ -90,11 +97,15 @@ func (g Gantt) layOut() (*layout, error) {
 			return nil, fmt.Errorf("cannot draw job %q on %d %ss from %v to %v", job.Name, job.size(), job.unit(), job.Start, job.End)
 		}
 		l.time.low, l.end = min(l.time.low, job.Start), max(l.end, job.End)
+		if !job.Continued {
+			l.count++
+		}
 	}
 	l.time.high = max(l.end, g.LowerBound)
 	if l.time.high-l.time.low < 1e-6 {
 		l.time.high = l.time.low + minute
 	}
+	l.fold()
 	l.addLanes()
 	return l, nil
 }
@@ -107,13 +118,7 @@ func (l *layout) summary() string {
 	for _, lane := range l.lanes {
 		supplies = append(supplies, human.Count(lane.supply, lane.unit))
 	}
-	jobs := 0
-	for _, job := range l.Jobs {
-		if !job.Continued {
-			jobs++
-		}
-	}
-	s := human.Count(jobs, "job") + " on " + strings.Join(supplies, " and ")
+	s := human.Count(l.count, "job") + " on " + strings.Join(supplies, " and ")
 	if l.live() {
 		s += " at " + l.Now.Format("2006-01-02 15:04:05 MST")
 	}
@@ -127,7 +132,7 @@ func (l *layout) summary() string {
 		s += ", makespan " + Duration(l.end)
 	}
 	if len(l.Unplanned) > 0 {
-		s += fmt.Sprintf("; %d not planned", len(l.Unplanned))
+		s += fmt.Sprintf("; %d not planned", len(l.Unplanned)+l.MoreUnplanned)
 	}
 	return s
 }
@@ -177,7 +182,7 @@ func (l *layout) fill(i int) string {
 	if l.live() {
 		fills = stateFills[l.Jobs[i].State]
 	}
-	return fills[i%len(fills)]
+	return fills[l.entryOf[i]%len(fills)]
 }
 
 // legend pairs each state that occurs in a live chart with its colour.

@@ -54,14 +54,18 @@ type page struct {
 }
 
 type pageJob struct {
-	Name, State, Fill  string
+	Name, State        string
+	Array              bool
 	Size               string
 	Start, End, Length string
 	Details            []Detail
 	Blocks             []pageBlock
 }
 
-type pageBlock struct{ Left, Top, Width, Height float64 }
+type pageBlock struct {
+	Left, Top, Width, Height float64
+	Fill                     string
+}
 
 // WriteHTML writes the chart as one page that loads nothing else. It has details
 // on hover, zoom, a search box and a table of the jobs.
@@ -84,23 +88,27 @@ func (g Gantt) WriteHTML(w io.Writer) error {
 	}
 	p.Capacities, p.Divide, p.SizeLabel = l.capacities(), l.lanes[0].bottom, l.sizeLabel()
 	p.SizeHeading = strings.ToUpper(p.SizeLabel[:1]) + p.SizeLabel[1:]
-	for i := range l.Jobs {
-		p.Jobs = append(p.Jobs, l.pageJob(i))
+	for _, e := range l.entries {
+		p.Jobs = append(p.Jobs, l.pageJob(e))
 	}
 	return pageTemplate().Execute(w, p)
 }
 
-func (l *layout) pageJob(i int) pageJob {
-	job := l.Jobs[i]
+func (l *layout) pageJob(job entry) pageJob {
 	out := pageJob{
-		Name: job.Name, State: stateNames[job.State], Fill: l.fill(i), Size: strconv.Itoa(job.size()), Details: job.Details,
+		Name: job.Name, State: stateNames[job.State], Array: job.Array != "", Size: strconv.Itoa(job.size()), Details: job.Details,
 		Start: l.moment(job.Start), End: l.moment(job.End), Length: Duration(job.End - job.Start),
 	}
 	if l.mixed() {
 		out.Size = human.Count(job.size(), job.unit())
 	}
-	for _, b := range l.blocks(i, box{width: 1, height: 1}) {
-		out.Blocks = append(out.Blocks, pageBlock{b.x, b.y, b.width, b.height})
+	if job.Array != "" {
+		out.Size = "up to " + out.Size
+	}
+	for _, i := range job.blocks {
+		for _, b := range l.blocks(i, box{width: 1, height: 1}) {
+			out.Blocks = append(out.Blocks, pageBlock{b.x, b.y, b.width, b.height, l.fill(i)})
+		}
 	}
 	return out
 }

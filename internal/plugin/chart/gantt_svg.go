@@ -4,12 +4,10 @@ import (
 	"fmt"
 	"io"
 	"strings"
-
-	"github.com/moldable-sched/moldable/internal/human"
 )
 
-// mostUnplanned limits the list of unplanned jobs where there is no scrolling.
-const mostUnplanned = 10
+// mostNotes limits a list of arrays or unplanned jobs where there is no scrolling.
+const mostNotes = 10
 
 // WriteSVG writes the chart as an SVG image. Browsers show a job's details on hover.
 func (g Gantt) WriteSVG(w io.Writer) error {
@@ -33,8 +31,8 @@ func (g Gantt) WriteSVG(w io.Writer) error {
 	for _, t := range l.sizeTicks(10) {
 		c.yTick(area, t.At, t.Label)
 	}
-	for i := range l.Jobs {
-		l.drawJob(&c, i, area)
+	for _, e := range l.entries {
+		l.drawEntry(&c, e, area)
 	}
 	c.axisLabels(area, "time", l.sizeLabel())
 	if l.mixed() {
@@ -49,40 +47,46 @@ func (g Gantt) WriteSVG(w io.Writer) error {
 		c.mark(area, l.time.fraction(m.X), m.Label, 14*float64(i))
 	}
 	y := area.bottom() + 50
-	for _, note := range l.unplannedNotes(150) {
+	for _, note := range append(l.arrayNotes(150), l.unplannedNotes(150)...) {
 		c.text(12, y+12, muted, note)
 		y += 18
 	}
 	return c.writeDocument(w, l.Title+": "+l.summary(), width, y+4)
 }
 
-func (l *layout) drawJob(c *canvas, i int, area box) {
-	job := l.Jobs[i]
-	hover := []string{
-		escape(job.Name),
-		fmt.Sprintf("%s for %s, from %s to %s", human.Count(job.size(), job.unit()), Duration(job.End-job.Start), l.moment(job.Start), l.moment(job.End)),
-	}
-	for _, d := range job.Details {
+func (l *layout) drawEntry(c *canvas, e entry, area box) {
+	hover := []string{escape(e.Name), l.describe(e)}
+	for _, d := range e.Details {
 		hover = append(hover, escape(d.Label+": "+d.Text))
 	}
 	fmt.Fprintf(c, "<g><title>%s</title>\n", strings.Join(hover, "\n"))
+	for _, i := range e.blocks {
+		l.drawJob(c, i, area)
+	}
+	c.WriteString("</g>\n")
+}
+
+func (l *layout) drawJob(c *canvas, i int, area box) {
+	job := l.Jobs[i]
 	for _, b := range l.blocks(i, area) {
 		// The gap between jobs shrinks with them, so that small ones stay visible.
 		dx, dy := min(0.5, b.width/8), min(0.5, b.height/8)
+		if job.Array != "" {
+			dx, dy = 0, -0.25 // An array is one shape: an overlap hides the seams.
+		}
 		c.rect(box{b.x + dx, b.y + dy, max(b.width-2*dx, 0.3), b.height - 2*dy}, l.fill(i))
 		if b.height >= 11 {
 			label := abbreviate(job.Name, int((b.width-4)/(charWidth*10/fontSize)))
 			c.text(b.across(0.5), b.up(0.5)+3.5, alignCenter+` font-size="10"`, label)
 		}
 	}
-	c.WriteString("</g>\n")
 }
 
 // unplannedNotes lists the first unplanned jobs, one to a line of at most width columns.
 func (l *layout) unplannedNotes(width int) []string {
 	var notes []string
 	for i, job := range l.Unplanned {
-		if i == mostUnplanned {
+		if i == mostNotes {
 			return append(notes, fmt.Sprintf("and %d more not planned", len(l.Unplanned)-i))
 		}
 		notes = append(notes, columns.Truncate(Printable("not planned: "+job.Label+": "+job.Text), width, "…"))

@@ -40,7 +40,7 @@ func (g Gantt) WriteText(w io.Writer, term Terminal) error {
 	for _, line := range l.markLines(width) {
 		b.WriteString(line + "\n")
 	}
-	hidden := len(l.Jobs)
+	hidden := len(l.entries)
 	for i, n := range l.lanes {
 		if i > 0 {
 			fmt.Fprintf(&b, "%*s\n", gutter-2, n.caption())
@@ -51,14 +51,14 @@ func (g Gantt) WriteText(w io.Writer, term Terminal) error {
 	if hidden > 0 {
 		fmt.Fprintf(&b, "Too small to show here: %s.\n", human.Count(hidden, "job"))
 	}
-	for _, note := range l.unplannedNotes(term.width()) {
+	for _, note := range append(l.arrayNotes(term.width()), l.unplannedNotes(term.width())...) {
 		b.WriteString(note + "\n")
 	}
 	_, err = io.WriteString(w, b.String())
 	return err
 }
 
-// writeLane draws a lane as if it were the whole plot, and returns how many of its jobs show.
+// writeLane draws a lane as if it were the whole plot, and returns how many of its entries show.
 func (l *layout) writeLane(b *strings.Builder, n lane, width int, color bool) int {
 	perRow := math.Ceil(n.sizes.high / float64(mostTextRows/len(l.lanes)))
 	height := int(math.Ceil(n.sizes.high / perRow))
@@ -73,7 +73,11 @@ func (l *layout) writeLane(b *strings.Builder, n lane, width int, color bool) in
 		}
 		b.WriteString(leftAxis(label) + row.render(color) + "\n")
 	}
-	return len(r.shown)
+	shown := map[int]bool{}
+	for _, p := range r.shown {
+		shown[l.entryOf[p.job]] = true
+	}
+	return len(shown)
 }
 
 // A raster is the chart at the resolution of characters.
@@ -149,7 +153,20 @@ func (l *layout) paint(r raster, color bool) []textRow {
 	for y := range rows {
 		rows[y] = blankRow(len(r.jobs[y]), " ")
 	}
-	tones := map[int]int{}
+	type look struct {
+		entry int
+		state State
+	}
+	tones, chosen := map[int]int{}, map[look]int{}
+	// The blocks of an array keep the tone of its first.
+	toneOf := func(p patch, first, n int) int {
+		key := look{l.entryOf[p.job], l.Jobs[p.job].State}
+		if _, ok := chosen[key]; !ok {
+			chosen[key] = r.tone(p, tones, first, n)
+		}
+		tones[p.job] = chosen[key]
+		return chosen[key]
+	}
 	for _, p := range r.shown {
 		var fill cell
 		if color {
@@ -157,11 +174,9 @@ func (l *layout) paint(r raster, color bool) []textRow {
 			if l.live() {
 				palette = stateColors[l.Jobs[p.job].State]
 			}
-			tones[p.job] = r.tone(p, tones, p.job, len(palette))
-			fill = cell{text: " ", style: fmt.Sprintf("38;5;16;48;5;%d", palette[tones[p.job]])}
+			fill = cell{text: " ", style: fmt.Sprintf("38;5;16;48;5;%d", palette[toneOf(p, p.job, len(palette))])}
 		} else {
-			tones[p.job] = r.tone(p, tones, 0, len(shades))
-			fill = cell{text: shades[tones[p.job]]}
+			fill = cell{text: shades[toneOf(p, 0, len(shades))]}
 		}
 		p.each(func(x, y int) { rows[y][x] = fill })
 	}
