@@ -22,7 +22,7 @@ type ganttOptions struct {
 	pool   string
 	since  time.Duration
 
-	allNamespaces bool
+	allNamespaces, unfold bool
 }
 
 func newGanttCommand(streams genericiooptions.IOStreams, k kube) *cobra.Command {
@@ -46,6 +46,7 @@ To draw jobs before they are submitted, use "plan -o chart", "-o svg" or "-o htm
 	cmd.Flags().StringVar(&o.pool, "pool", v1alpha1.DefaultPool, "The pool to draw")
 	cmd.Flags().DurationVar(&o.since, "since", time.Hour, "Leave out the jobs that finished longer ago than this")
 	cmd.Flags().BoolVarP(&o.allNamespaces, "all-namespaces", "A", false, "Draw the jobs of every namespace, as is the default")
+	cmd.Flags().BoolVar(&o.unfold, "unfold", false, "Draw each job of an array by itself")
 	completeFlag(cmd, "pool", k.names(&v1alpha1.MoldablePoolList{}))
 	return cmd
 }
@@ -59,11 +60,10 @@ func (o *ganttOptions) run(ctx context.Context) error {
 		return err
 	}
 	// Without leave to read the pool, the chart takes its height from the jobs.
-	pool := &v1alpha1.MoldablePool{}
-	if err := s.Get(ctx, client.ObjectKey{Name: o.pool}, pool); err != nil && !apierrors.IsForbidden(err) {
+	pool, err := s.pool(ctx, o.pool)
+	if err != nil {
 		return err
 	}
-	pool.Name = o.pool
 
 	namespace, explicit := o.kube.namespace()
 	if !explicit || o.allNamespaces {
@@ -78,5 +78,5 @@ func (o *ganttOptions) run(ctx context.Context) error {
 		return err
 	}
 	w := bufio.NewWriter(o.Out)
-	return errors.Join(writeGantt(w, o.output.format(), liveGantt(pool, jobs, time.Now(), o.since)), w.Flush())
+	return errors.Join(writeGantt(w, o.output.format(), liveGantt(pool, jobs, time.Now(), o.since, !o.unfold)), w.Flush())
 }

@@ -28,35 +28,62 @@ func (b *block) setSize(size int) {
 	}
 }
 
-func liveGantt(pool *v1alpha1.MoldablePool, jobs []*v1alpha1.MoldableJob, now time.Time, since time.Duration) chart.Gantt {
+func liveGantt(pool *v1alpha1.MoldablePool, jobs members, now time.Time, since time.Duration, fold bool) chart.Gantt {
 	namespaces := map[string]bool{}
 	for _, job := range jobs {
 		namespaces[job.Namespace] = true
 	}
-	name := namer(namespaces)
-	g := chart.Gantt{Title: "Pool " + pool.Name, Cores: int(pool.Status.AvailableCores), GPUs: int(pool.Status.AvailableGPUs), Now: now}
-	var inCores, inGPUs []block
+	name, key := namer(namespaces), foldKey
+	if !fold {
+		key = func(job *v1alpha1.MoldableJob) string { return cluster.ID(job) }
+	}
+	var drawn, unplanned members
 	for _, job := range jobs {
-		start, end := period(job, now)
-		switch {
-		case job.PoolName() != pool.Name || job.Status.Phase.Finished() && (start.IsZero() || now.Sub(end) > since):
-			continue
+		switch start, end := period(job, now); {
+		case job.PoolName() != pool.Name || !isUnfinished(job) && (start.IsZero() || now.Sub(end) > since):
 		case start.IsZero():
-			_, message := cause(job)
-			g.Unplanned = append(g.Unplanned, chart.Detail{Label: name(job.Namespace, job.Name), Text: cmp.Or(message, "not planned yet")})
-			continue
+			unplanned = append(unplanned, job)
+		default:
+			drawn = append(drawn, job)
 		}
-		if b := blockOf(job, name(job.Namespace, job.Name), start.Sub(now).Seconds(), end.Sub(now).Seconds()); b.GPUs > 0 {
-			inGPUs = append(inGPUs, b)
-		} else {
-			inCores = append(inCores, b)
+	}
+	g := chart.Gantt{Title: "Pool " + pool.Name, Cores: int(pool.Status.AvailableCores), GPUs: int(pool.Status.AvailableGPUs), Now: now}
+	for _, whole := range groupBy(unplanned, key) {
+		for _, group := range whole.byCause() {
+			_, message := cause(group[0])
+			g.Unplanned = append(g.Unplanned, chart.Detail{Label: name(group[0].Namespace, group.name()), Text: cmp.Or(message, "not planned yet")})
 		}
-		if last := pool.Status.LastPlan; last != nil && last.Batch == job.Status.Batch {
-			g.LowerBound = last.Time.Add(last.LowerBound.Or(0)).Sub(now).Seconds()
+	}
+	g.MoreUnplanned = len(unplanned) - len(g.Unplanned)
+	var inCores, inGPUs []block
+	for _, group := range groupBy(drawn, key) {
+		arrayName := ""
+		if len(group) > 1 {
+			arrayName = name(group[0].Namespace, group.name())
+		}
+		for _, job := range group {
+			start, end := period(job, now)
+			b := blockOf(job, name(job.Namespace, job.Name), start.Sub(now).Seconds(), end.Sub(now).Seconds())
+			if b.Array = arrayName; b.GPUs > 0 {
+				inGPUs = append(inGPUs, b)
+			} else {
+				inCores = append(inCores, b)
+			}
 		}
 	}
 	g.Jobs = append(fitInto(g.Cores, inCores), fitInto(g.GPUs, inGPUs)...)
+	g.LowerBound = liveBound(pool.Status.LastPlan, drawn, now)
 	return g
+}
+
+// liveBound returns the last batch's lower bound, from now, or 0 unless that batch is all there is to do. It says
+// nothing of other jobs, nor of what is left once one of its own has ended, perhaps early, or has been deleted.
+func liveBound(last *v1alpha1.Certificate, drawn members, now time.Time) float64 {
+	left := drawn.where(isUnfinished)
+	if last == nil || len(left) != int(last.Jobs) || slices.ContainsFunc(left, func(job *v1alpha1.MoldableJob) bool { return job.Status.Batch != last.Batch }) {
+		return 0
+	}
+	return max(0, last.Time.Add(last.LowerBound.Or(0)).Sub(now).Seconds())
 }
 
 func blockOf(job *v1alpha1.MoldableJob, name string, start, end float64) block {

@@ -16,6 +16,9 @@ const helpWidth = 100
 func setHelp(root *cobra.Command) {
 	root.SetHelpFunc(func(cmd *cobra.Command, _ []string) { fmt.Fprint(cmd.OutOrStdout(), helpText(cmd)) })
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		if hint := hintFor(cmd, err); hint != "" {
+			err = fmt.Errorf("%w: %s", err, hint)
+		}
 		return fmt.Errorf("%w\nSee \"%s --help\"", err, cmd.CommandPath())
 	})
 	root.AddCommand(&cobra.Command{

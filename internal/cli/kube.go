@@ -1,11 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
@@ -47,7 +47,7 @@ func (k kube) connect() (*connection, error) {
 		return nil, errors.New("no cluster is configured: set KUBECONFIG, or give --kubeconfig, --context or --server")
 	}
 	config = rest.CopyConfig(config)
-	config.QPS = -1 // The API server's own flow control suffices for a few lists.
+	config.QPS = -1 // The API server's own flow control keeps a sweep's writes from harming others.
 	config.WarningHandler = rest.NewWarningWriter(k.errOut, rest.WarningWriterOptions{Deduplicate: true})
 	known := runtime.NewScheme()
 	if err := errors.Join(scheme.AddToScheme(known), v1alpha1.AddToScheme(known)); err != nil {
@@ -94,22 +94,23 @@ func listAll[T runtime.Object](ctx context.Context, s *connection, list client.O
 	}
 }
 
-// job gets a job by its name, or by kubectl's TYPE/NAME.
-func (s *connection) job(ctx context.Context, name string) (*v1alpha1.MoldableJob, error) {
-	name = jobName(name)
-	job := &v1alpha1.MoldableJob{}
-	err := s.Get(ctx, client.ObjectKey{Namespace: s.namespace, Name: name}, job)
-	if apierrors.IsNotFound(err) && !meta.IsNoMatchError(err) {
-		return nil, fmt.Errorf("there is no MoldableJob %q in namespace %s; \"kubectl moldable queue -A --all\" lists the jobs", name, s.namespace)
-	}
-	return job, err
-}
+// absent reports whether an error says that an object does not exist, though its kind does.
+func absent(err error) bool { return apierrors.IsNotFound(err) && !meta.IsNoMatchError(err) }
 
-func jobName(arg string) string {
-	kind, name, typed := strings.Cut(arg, "/")
-	kind, _, _ = strings.Cut(strings.ToLower(kind), ".")
-	if typed && slices.Contains([]string{"mjob", "mjobs", "moldablejob", "moldablejobs"}, kind) {
-		return name
+// pool gets a pool. For a user who may not read it, it has only its name.
+func (s *connection) pool(ctx context.Context, name string) (*v1alpha1.MoldablePool, error) {
+	pool := &v1alpha1.MoldablePool{}
+	err := s.Get(ctx, client.ObjectKey{Name: name}, pool)
+	if pool.Name = name; !absent(err) {
+		if apierrors.IsForbidden(err) {
+			err = nil
+		}
+		return pool, err
 	}
-	return arg
+	pools, _ := listAll[*v1alpha1.MoldablePool](ctx, s, &v1alpha1.MoldablePoolList{})
+	names := make([]string, len(pools))
+	for i, other := range pools {
+		names[i] = other.Name
+	}
+	return nil, fmt.Errorf("--pool: there is no MoldablePool %q; the cluster has: %s", name, cmp.Or(strings.Join(names, ", "), "none"))
 }

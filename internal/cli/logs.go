@@ -36,15 +36,17 @@ type logsOptions struct {
 	since                      time.Duration
 	maxRequests                int
 
-	writing sync.Mutex
+	// label is the name of an array's job, for the prefix.
+	label   string
+	writing *sync.Mutex
 }
 
 func newLogsCommand(streams genericiooptions.IOStreams, k kube) *cobra.Command {
-	o := &logsOptions{IOStreams: streams}
+	o := &logsOptions{IOStreams: streams, writing: &sync.Mutex{}}
 	cmd := &cobra.Command{
-		Use:   "logs JOB",
+		Use:   "logs NAME",
 		Short: "Print a job's logs, from all ranks or from one",
-		Long: `Logs prints the output of the sized container in each pod of a job's latest attempt. With several pods, each line starts with its rank.
+		Long: `Logs prints the output of the sized container in each pod of a job's latest attempt. With several pods, each line starts with its rank, and for an array with its job.
 
 With --follow it waits for the job to start, and streams until the pods end. If they end for a resize or a preemption, it goes on with those of the next attempt.`,
 		Example: `  # All ranks, one after another
@@ -70,14 +72,17 @@ With --follow it waits for the job to start, and streams until the pods end. If 
 }
 
 func (o *logsOptions) run(ctx context.Context, k kube, name string) error {
-	s, err := k.connect()
+	s, t, err := k.inspect(ctx, name)
 	if err != nil {
 		return err
 	}
-	job, err := s.job(ctx, name)
-	if err != nil {
-		return err
+	if t.single == nil {
+		return o.printArray(ctx, s, t.members)
 	}
+	return o.printJob(ctx, s, t.single)
+}
+
+func (o *logsOptions) printJob(ctx context.Context, s *connection, job *v1alpha1.MoldableJob) error {
 	if o.follow {
 		return o.followAttempts(ctx, s, job)
 	}
@@ -126,9 +131,6 @@ func (o *logsOptions) printAttempt(ctx context.Context, s *connection, job *v1al
 	if o.follow && len(pods) > o.maxRequests {
 		return fmt.Errorf("%s has %d pods: choose a --rank, or raise --max-log-requests from %d", job.Name, len(pods), o.maxRequests)
 	}
-	if !o.given("prefix") {
-		o.prefix = len(pods) > 1
-	}
 	core, err := corev1client.NewForConfig(s.config)
 	if err != nil {
 		return err
@@ -137,7 +139,9 @@ func (o *logsOptions) printAttempt(ctx context.Context, s *connection, job *v1al
 	failures := make([]error, len(pods))
 	var streams sync.WaitGroup
 	for i, pod := range pods {
-		copyLog := func() { failures[i] = o.copyLog(ctx, core.Pods(pod.Namespace), pod, options) }
+		copyLog := func() {
+			failures[i] = o.copyLog(ctx, core.Pods(pod.Namespace), pod, options, o.prefixOf(pod, len(pods)))
+		}
 		if o.follow {
 			streams.Go(copyLog)
 		} else {
@@ -153,7 +157,7 @@ func (o *logsOptions) awaitStart(ctx context.Context, s *connection, job *v1alph
 	err := s.watchJob(ctx, job, func(current *v1alpha1.MoldableJob) (bool, error) {
 		job = current
 		started := job.Status.Phase == v1alpha1.PhaseRunning && !resizing(job) && !preempted(job) || job.Status.Phase.Finished()
-		if line := progress(job); !started && line != said {
+		if line := progress(job); !started && line != said && o.label == "" {
 			note(o.ErrOut, line)
 			said = line
 		}
@@ -170,6 +174,8 @@ func (o *logsOptions) pods(ctx context.Context, s *connection, job *v1alpha1.Mol
 	}
 	pods = slices.DeleteFunc(pods, func(pod *corev1.Pod) bool { return !gang.Member(job, pod) || pod.Spec.NodeName == "" })
 	switch {
+	case len(pods) == 0 && job.Status.Phase.Finished() && job.Status.Attempts == 0:
+		return nil, fmt.Errorf("no pod ever started (%s)", progress(job))
 	case len(pods) == 0 && job.Status.Phase.Finished():
 		return nil, fmt.Errorf("the pods of %s are gone, and their logs with them", job.Name)
 	case len(pods) == 0:
@@ -199,14 +205,24 @@ func (o *logsOptions) podLogOptions(job *v1alpha1.MoldableJob) *corev1.PodLogOpt
 	return options
 }
 
-func (o *logsOptions) copyLog(ctx context.Context, pods corev1client.PodInterface, pod *corev1.Pod, options *corev1.PodLogOptions) error {
+// prefixOf starts the lines of one of a job's pods.
+func (o *logsOptions) prefixOf(pod *corev1.Pod, pods int) string {
+	switch {
+	case o.given("prefix") && !o.prefix:
+	case o.label != "" && pods > 1:
+		return fmt.Sprintf("[%s/%d] ", o.label, gang.Rank(pod))
+	case o.label != "":
+		return "[" + o.label + "] "
+	case o.prefix || pods > 1:
+		return fmt.Sprintf("[%d] ", gang.Rank(pod))
+	}
+	return ""
+}
+
+func (o *logsOptions) copyLog(ctx context.Context, pods corev1client.PodInterface, pod *corev1.Pod, options *corev1.PodLogOptions, prefix string) error {
 	stream, err := pods.GetLogs(pod.Name, options).Stream(ctx)
 	if err == nil {
 		defer func() { _ = stream.Close() }()
-		prefix := ""
-		if o.prefix {
-			prefix = fmt.Sprintf("[%d] ", gang.Rank(pod))
-		}
 		err = o.copyLines(stream, prefix)
 	}
 	if err != nil {

@@ -18,22 +18,24 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
-	"github.com/moldable-sched/moldable/internal/cluster"
 )
 
 type queueOptions struct {
 	genericiooptions.IOStreams
-	output                    output
-	selector, pool            string
-	allNamespaces, all, watch bool
+	output                            output
+	selector, pool                    string
+	allNamespaces, all, watch, unfold bool
+	names                             []reference
 }
 
 func newQueueCommand(streams genericiooptions.IOStreams, k kube) *cobra.Command {
 	o := &queueOptions{IOStreams: streams}
 	cmd := &cobra.Command{
-		Use:   "queue",
+		Use:   "queue [NAME...]",
 		Short: "List what runs and what waits, in order, with predicted times",
 		Long: `Queue lists the running jobs by their predicted end, then the waiting jobs in the order in which they are predicted to start, then those that cannot start as things stand. The predictions follow priorities and fair share, and count on no preemption.
+
+An array has one line, unless you name it or give --unfold. Its sizes sum its running jobs, or else are each job's.
 
 A "?" after a time marks a guess: the job has no speedup model, and no profile that has seen a run.
 
@@ -43,9 +45,14 @@ The columns GPUS, RESIZES and PREEMPTIONS appear once a job is sized in GPUs, ma
 
   # Everyone's, kept up to date, with the full reasons
   kubectl moldable queue -A --watch -o wide`,
-		Args:              noArguments("to look at one job, use \"kubectl moldable why\""),
-		ValidArgsFunction: cobra.NoFileCompletions,
-		RunE:              func(cmd *cobra.Command, _ []string) error { return o.run(cmd.Context(), k) },
+		SuggestFor:        []string{"squeue", "list", "get"},
+		ValidArgsFunction: k.jobNames(anyJob),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if o.names, err = parseReferences(args); err != nil {
+				return err
+			}
+			return o.run(cmd.Context(), k)
+		},
 	}
 	o.output.addFlag(cmd, slices.Concat([]string{"wide", "name"}, objectFormats, []string{"custom-columns="})...)
 	flags := cmd.Flags()
@@ -53,6 +60,7 @@ The columns GPUS, RESIZES and PREEMPTIONS appear once a job is sized in GPUs, ma
 	flags.BoolVar(&o.all, "all", false, "List finished jobs too")
 	flags.StringVarP(&o.selector, "selector", "l", "", "List only the jobs with these labels, as in kubectl get")
 	flags.StringVar(&o.pool, "pool", "", "List only the jobs of this pool")
+	flags.BoolVar(&o.unfold, "unfold", false, "Give each job of an array a line")
 	flags.BoolVarP(&o.watch, "watch", "w", false, "Keep the list up to date")
 	flags.BoolVar(&o.output.noHeaders, "no-headers", false, "Print no header and no summary")
 	completeFlag(cmd, "pool", k.names(&v1alpha1.MoldablePoolList{}))
@@ -79,6 +87,9 @@ func (o *queueOptions) run(ctx context.Context, k kube) error {
 	if err != nil {
 		return err
 	}
+	if err := o.checkNames(ctx, s, jobs); err != nil {
+		return err
+	}
 	if o.watch {
 		return o.follow(ctx, s.jobSource(scope...), jobs)
 	}
@@ -91,8 +102,8 @@ func (o *queueOptions) run(ctx context.Context, k kube) error {
 	case printer != nil:
 		return printJobs(o.Out, printer, shown)
 	case len(shown) > 0:
-		return o.printTable(o.Out, shown, now)
-	case slices.ContainsFunc(jobs, o.inPool):
+		return o.printTable(o.Out, jobs, now)
+	case slices.ContainsFunc(jobs, o.wanted):
 		note(o.ErrOut, fmt.Sprintf("No job runs or waits in %s; --all lists those that have finished.", where))
 	default:
 		note(o.ErrOut, fmt.Sprintf("No jobs found in %s.", where))
@@ -100,8 +111,27 @@ func (o *queueOptions) run(ctx context.Context, k kube) error {
 	return nil
 }
 
+// checkNames refuses a pool, job or array that does not exist. A watch may wait for jobs that are yet to come.
+func (o *queueOptions) checkNames(ctx context.Context, s *connection, jobs members) error {
+	if o.pool != "" && !slices.ContainsFunc(jobs, o.inPool) {
+		if _, err := s.pool(ctx, o.pool); err != nil {
+			return err
+		}
+	}
+	for _, ref := range o.names {
+		if !o.watch && !o.allNamespaces && o.selector == "" && !slices.ContainsFunc(jobs, ref.matches) {
+			return target{reference: ref}.check(s.namespace)
+		}
+	}
+	return nil
+}
+
 func (o *queueOptions) inPool(job *v1alpha1.MoldableJob) bool {
 	return o.pool == "" || job.PoolName() == o.pool
+}
+
+func (o *queueOptions) wanted(job *v1alpha1.MoldableJob) bool {
+	return o.inPool(job) && (len(o.names) == 0 || slices.ContainsFunc(o.names, func(ref reference) bool { return ref.matches(job) }))
 }
 
 // shown returns the jobs to list, in order.
@@ -114,7 +144,7 @@ func (o *queueOptions) shown(jobs []*v1alpha1.MoldableJob, now time.Time) []*v1a
 	}
 	var entries []entry
 	for _, job := range jobs {
-		if !o.inPool(job) || job.Status.Phase.Finished() && !o.all {
+		if !o.wanted(job) || job.Status.Phase.Finished() && !o.all && len(o.names) == 0 {
 			continue
 		}
 		start, end := period(job, now)
@@ -136,13 +166,18 @@ func (o *queueOptions) shown(jobs []*v1alpha1.MoldableJob, now time.Time) []*v1a
 	}
 	slices.SortFunc(entries, func(a, b entry) int {
 		return cmp.Or(cmp.Compare(a.stage, b.stage), a.at.Compare(b.at), a.due.Compare(b.due),
-			cmp.Compare(a.job.Status.Order, b.job.Status.Order), cmp.Compare(cluster.ID(a.job), cluster.ID(b.job)))
+			cmp.Compare(a.job.Status.Order, b.job.Status.Order), cmp.Compare(a.job.Namespace, b.job.Namespace), byName(a.job, b.job))
 	})
 	shown := make([]*v1alpha1.MoldableJob, len(entries))
 	for i, e := range entries {
 		shown[i] = e.job
 	}
 	return shown
+}
+
+// byName orders the jobs of an array by index, in the place of its name.
+func byName(a, b *v1alpha1.MoldableJob) int {
+	return cmp.Or(cmp.Compare(cmp.Or(arrayOf(a), a.Name), cmp.Or(arrayOf(b), b.Name)), byIndex(a, b))
 }
 
 func printJobs(w io.Writer, printer printers.ResourcePrinter, jobs []*v1alpha1.MoldableJob) error {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"time"
 
@@ -11,34 +12,35 @@ import (
 )
 
 // A queueTable chooses the queue's columns. Those that no job would fill are left out.
-type queueTable struct{ namespaces, wide, gpus, resizes, preemptions bool }
+type queueTable struct{ namespaces, wide, gpus, resizes, preemptions, arrays bool }
 
-func (o *queueOptions) tableFor(jobs []*v1alpha1.MoldableJob) queueTable {
-	q := queueTable{namespaces: o.allNamespaces, wide: o.output.format() == "wide"}
+func (o *queueOptions) tableFor(jobs members) queueTable {
+	return o.widen(queueTable{namespaces: o.allNamespaces, wide: o.output.format() == "wide"}, jobs)
+}
+
+// widen returns a table with the columns that some jobs need.
+func (o *queueOptions) widen(q queueTable, jobs members) queueTable {
 	for _, job := range jobs {
-		q = q.with(job)
+		q.gpus, q.resizes = q.gpus || job.Spec.SizedGPUs() != nil, q.resizes || job.Spec.Resize != nil
+		q.preemptions, q.arrays = q.preemptions || job.Status.Preemptions > 0, q.arrays || o.folds(job)
 	}
 	return q
 }
 
-// with returns the table with the columns that a job needs.
-func (q queueTable) with(job *v1alpha1.MoldableJob) queueTable {
-	q.gpus, q.resizes = q.gpus || job.Spec.SizedGPUs() != nil, q.resizes || job.Spec.Resize != nil
-	q.preemptions = q.preemptions || job.Status.Preemptions > 0
-	return q
-}
-
-func (o *queueOptions) printTable(w io.Writer, jobs []*v1alpha1.MoldableJob, now time.Time) error {
-	t, q := newTable(w), o.tableFor(jobs)
+// printTable lists those of the jobs that are to be shown.
+func (o *queueOptions) printTable(w io.Writer, jobs members, now time.Time) error {
+	lines := o.lines(jobs, now)
+	shown := slices.Concat(lines...)
+	t, q := newTable(w), o.tableFor(shown)
 	if !o.output.noHeaders {
 		t.row(q.header()...)
 	}
-	for _, job := range jobs {
-		t.row(q.cells(job, now)...)
+	for _, line := range lines {
+		t.row(q.pick(o.row(line, now))...)
 	}
 	if !o.output.noHeaders {
 		t.row()
-		t.row(summarise(jobs))
+		t.row(summarise(shown))
 	}
 	return t.Flush()
 }
@@ -46,7 +48,7 @@ func (o *queueOptions) printTable(w io.Writer, jobs []*v1alpha1.MoldableJob, now
 // A queueRow has a cell for every column that there can be.
 type queueRow struct {
 	namespace, name, phase, cores, gpus, pods, resizes, start, finish, reason string
-	pool, estimate, nodes, progress, message, preemptions                     string
+	pool, estimate, nodes, progress, message, preemptions, jobs               string
 }
 
 func (q queueTable) pick(r queueRow) (cells []string) {
@@ -62,6 +64,7 @@ func (q queueTable) pick(r queueRow) (cells []string) {
 	add(q.resizes, r.resizes)
 	add(q.preemptions, r.preemptions)
 	add(true, r.start, r.finish, r.reason)
+	add(q.arrays, r.jobs)
 	add(q.wide, r.pool, r.estimate, r.nodes)
 	add(q.wide && q.resizes, r.progress)
 	add(q.wide, r.message)
@@ -71,17 +74,17 @@ func (q queueTable) pick(r queueRow) (cells []string) {
 func (q queueTable) header() []string {
 	return q.pick(queueRow{
 		"NAMESPACE", "NAME", "PHASE", "CORES", "GPUS", "PODS", "RESIZES", "START", "FINISH", "REASON",
-		"POOL", "ESTIMATE", "NODES", "PROGRESS", "MESSAGE", "PREEMPTIONS",
+		"POOL", "ESTIMATE", "NODES", "PROGRESS", "MESSAGE", "PREEMPTIONS", "JOBS",
 	})
 }
 
-func (q queueTable) cells(job *v1alpha1.MoldableJob, now time.Time) []string {
+func jobRow(job *v1alpha1.MoldableJob, now time.Time) queueRow {
 	status := &job.Status
 	start, end := period(job, now)
 	reason, message := cause(job)
 	r := queueRow{
 		namespace: job.Namespace, name: job.Name, phase: string(phaseOf(job)),
-		cores: countCell(status.Cores), gpus: countCell(status.GPUs), pods: countCell(status.Parallelism), resizes: none,
+		cores: countCell(status.Cores), gpus: countCell(status.GPUs), pods: countCell(status.Parallelism), resizes: none, jobs: none,
 		start: relative(start, now), finish: relative(end, now), reason: cmp.Or(reason, none),
 		pool: job.PoolName(), estimate: cmp.Or(string(status.Estimate), none), nodes: none,
 		progress: cmp.Or(describeWork(job), none), message: cmp.Or(message, none), preemptions: countCell(status.Preemptions),
@@ -105,7 +108,7 @@ func (q queueTable) cells(job *v1alpha1.MoldableJob, now time.Time) []string {
 	if !status.Phase.Waiting() {
 		r.nodes = describeNodes(status.Placement)
 	}
-	return q.pick(r)
+	return r
 }
 
 func summarise(jobs []*v1alpha1.MoldableJob) string {

@@ -27,15 +27,15 @@ func TestQueueShowsOnlyTheColumnsThatJobsFill(t *testing.T) {
 		wantPhrases(t, out.String(), want...)
 	}
 	wide := queueTable{wide: true, resizes: true}
-	wantPhrases(t, strings.Join(wide.cells(gpuCluster(t, shrinking).Jobs[0], noon), " "), "a=1 1m on 8 GPUs")
+	wantPhrases(t, strings.Join(wide.pick(jobRow(gpuCluster(t, shrinking).Jobs[0], noon)), " "), "a=1 1m on 8 GPUs")
 }
 
 func TestAWatchAnnouncesNewColumns(t *testing.T) {
 	streams, _, out, _ := genericiooptions.NewTestIOStreams()
 	jobs := gpuCluster(t, holder+shrinking).Jobs
-	changed, err := (&queueOptions{IOStreams: streams}).stream(nil, jobs[:1])
+	stream, err := (&queueOptions{IOStreams: streams}).stream(nil, jobs[:1])
 	if err == nil {
-		err = changed(nil, jobs[1])
+		err = stream.changed(nil, jobs[1])
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -47,7 +47,7 @@ func TestLiveChartShrinksAResizableJobForOneThatWaits(t *testing.T) {
 	objects := gpuCluster(t, holder+withStatus(jobManifest("train", resizable), runningOnGPUs(8, "a"))+
 		withStatus(jobManifest("next", training), "gpus: 2, nextSize: 4, expectedRuntime: 1m, plannedStart: '2030-01-01T12:01:00Z'")+
 		withStatus(jobManifest("wide", training), "gpus: 8, expectedRuntime: 1m, plannedStart: '2030-01-01T12:02:00Z'"))
-	g := liveGantt(objects.Pools[0], objects.Jobs, noon, time.Hour)
+	g := liveGantt(objects.Pools[0], objects.Jobs, noon, time.Hour, true)
 	for i := range g.Jobs {
 		g.Jobs[i].Details = nil
 	}

@@ -67,12 +67,16 @@ func NewCommand(streams genericiooptions.IOStreams) *cobra.Command {
 		newQueueCommand(streams, k),
 		newWhyCommand(streams, k),
 		newLogsCommand(streams, k),
+		newCancelCommand(streams, k),
+		newHoldCommand(streams, k),
+		newReleaseCommand(streams, k),
 		newGanttCommand(streams, k),
 		newUsageCommand(streams, k),
 		newVersionCommand(),
 		newSimulateCommand(streams),
 		newFitCommand(streams),
 	)
+	unifyDurations(root.Commands())
 	return root
 }
 
@@ -107,7 +111,7 @@ func noArguments(advice string) cobra.PositionalArgs {
 
 func oneJobArgument(cmd *cobra.Command, args []string) error {
 	if len(args) != 1 {
-		return fmt.Errorf("give the name of one job: %s NAME", cmd.CommandPath())
+		return fmt.Errorf("give the name of one job or array: %s NAME", cmd.CommandPath())
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spf13/pflag"
 	"k8s.io/cli-runtime/pkg/genericclioptions"
 	"k8s.io/cli-runtime/pkg/genericiooptions"
 )
@@ -20,6 +21,8 @@ type outcome struct {
 func invoke(t *testing.T, stdin string, args ...string) outcome {
 	t.Helper()
 	t.Setenv("KUBECONFIG", os.DevNull)
+	t.Setenv("KUBERNETES_MASTER", "")
+	t.Setenv("KUBERNETES_SERVICE_HOST", "")
 	streams, in, out, errOut := genericiooptions.NewTestIOStreams()
 	in.WriteString(stdin)
 	status := Main(t.Context(), args, streams)
@@ -102,6 +105,25 @@ func TestMistakesGetAnErrorAndNoOutput(t *testing.T) {
 		submit + "--runtime 40":              "--runtime:",
 		submit + "--at-cores 4":              "give both",
 		submit + "--profile p --scale Inf":   "finite",
+		submit + "--array 0-10000":           "--array: an array has at most 10000 jobs",
+		submit + "--array=":                  "--array: write the indexes",
+		submit + "--after a":                 "would wait for itself",
+		submit + "-a 1-3 --after a-2":        "would wait for itself",
+		submit + "--after aftercorr:b":       "afterok:NAME",
+		submit + "--after b[1-2]":            "name the whole array",
+		submit + "--after job/":              "not the name of a job",
+		submit + "--time-limit 90":           "7d, 01:30:00",
+		submit + "--time-limit 0s":           "above zero",
+		submit + "--timeout 1m":              "give both",
+		submit + "--completion first":        "AllPods or Leader",
+		submit + "--cpus=4":                  "unknown flag: --cpus: give --cores",
+		submit + "-p gpu":                    "give --pool",
+		submit + "-c 4":                      "give --cores 4",
+		"scancel":                            "Did you mean this? cancel",
+		"cancel":                             "give either the names",
+		"cancel --selector=":                 "give either the names",
+		"hold a -l b=c":                      "give either the names",
+		"release a[2-1]":                     "smaller index first",
 		submit + "--env NAME":                "NAME=VALUE",
 	} {
 		o := invoke(t, jobManifest("a", ""), strings.Fields(command)...)
@@ -109,6 +131,32 @@ func TestMistakesGetAnErrorAndNoOutput(t *testing.T) {
 			t.Errorf("%s: exit status %d and output %q, want 1 and none", command, o.status, o.out)
 		}
 		wantPhrases(t, o.errOut, want)
+	}
+}
+
+func TestAnArraysLongestNameMustFit(t *testing.T) {
+	command := "submit --image i --dry-run " + strings.Repeat("a", 60) + " --array "
+	succeed(t, "", command+"1-99")
+	wantPhrases(t, invoke(t, "", strings.Fields(command+"1-100")...).errOut, "shorten the array's name by 1")
+}
+
+func TestEveryDurationFlagHasOneSyntax(t *testing.T) {
+	flags := 0
+	for _, cmd := range NewCommand(genericiooptions.NewTestIOStreamsDiscard()).Commands() {
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+			if flag.Value.Type() != "duration" {
+				return
+			}
+			flags++
+			for text, want := range map[string]string{"7d": "168h0m0s", "1-01:30:00": "25h30m0s", ".5h": "30m0s", "500us": "500µs", "0": "0s"} {
+				if err := flag.Value.Set(text); err != nil || flag.Value.String() != want {
+					t.Errorf("%s --%s %s is %s, %v; want %s", cmd.Name(), flag.Name, text, flag.Value, err, want)
+				}
+			}
+		})
+	}
+	if flags == 0 {
+		t.Error("no flag was tried")
 	}
 }
 

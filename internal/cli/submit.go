@@ -1,20 +1,18 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
+	"time"
 
 	"github.com/spf13/cobra"
-	apierrors "k8s.io/apimachinery/pkg/api/errors"
-	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/apimachinery/pkg/util/rand"
 	"k8s.io/cli-runtime/pkg/genericiooptions"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/array"
 	"github.com/moldable-sched/moldable/internal/plugin/manifest"
 )
 
@@ -25,12 +23,15 @@ var (
 
 type submitOptions struct {
 	genericiooptions.IOStreams
-	kube   kube
-	files  fileFlags
-	job    jobFlags
-	output output
-	dryRun string
-	wait   bool
+	kube    kube
+	files   fileFlags
+	job     jobFlags
+	output  output
+	dryRun  string
+	array   string
+	after   []string
+	wait    bool
+	timeout time.Duration
 }
 
 func newSubmitCommand(streams genericiooptions.IOStreams, k kube) *cobra.Command {
@@ -43,6 +44,8 @@ func newSubmitCommand(streams genericiooptions.IOStreams, k kube) *cobra.Command
 The job runs as one pod that gets the whole size, which suits a threaded program. With --per-pod it runs as several pods that start together, which suits MPI or torchrun. The program finds its size in $MOLDABLE_CORES or $MOLDABLE_GPUS; write '$(MOLDABLE_CORES)', in single quotes, to pass it as an argument.
 
 No speedup curve is needed. Without one, run times are a guess. Jobs that share a --profile are planned on what their earlier runs took.
+
+--array creates up to 10000 jobs, NAME-INDEX, each with $MOLDABLE_INDEX. If it is cut off, run it again.
 
 With -f, each batch/v1 Job in the file becomes a MoldableJob with the same pod template. With --gpus, its size replaces the GPUs that the template asks for.`,
 		Example: `  # Let Moldable choose between 4 and 32 cores
@@ -57,8 +60,13 @@ With -f, each batch/v1 Job in the file becomes a MoldableJob with the same pod t
   # Train on 1 to 16 GPUs, on nodes of 4, and shrink or grow with the load
   kubectl moldable submit train --image example.com/train --gpus 1-16 --per-pod 4 --cpu-per-gpu 8 --resize -- torchrun train.py
 
+  # Sweep, four at a time, and then merge
+  kubectl moldable submit sweep --image example.com/sim --array 1-50%4 -- sim '$(MOLDABLE_INDEX)'
+  kubectl moldable submit merge --image example.com/sim --after sweep -- merge
+
   # Turn an existing Job into a manifest to keep
   kubectl moldable submit -f job.yaml --cores 2-16 --dry-run=client -o yaml`,
+		SuggestFor:        []string{"sbatch", "srun", "run"},
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if dash := cmd.ArgsLenAtDash(); dash >= 0 {
@@ -79,21 +87,38 @@ With -f, each batch/v1 Job in the file becomes a MoldableJob with the same pod t
 	cmd.Flags().StringVar(&o.dryRun, "dry-run", "none", "Create nothing: client checks the job here, and server on the cluster")
 	cmd.Flags().Lookup("dry-run").NoOptDefVal = "client"
 	cmd.Flags().BoolVar(&o.wait, "wait", false, "Wait for the job to finish, and exit with 1 if it fails")
+	cmd.Flags().DurationVar(&o.timeout, "timeout", 0, "Give up the --wait after this long; the job stays")
+	cmd.Flags().StringVarP(&o.array, "array", "a", "", "Create a job for each of these `indexes`: 1-50, 1,3,7 or 0-100:5; add %4 to run four at a time")
+	cmd.Flags().StringSliceVar(&o.after, "after", nil, "Wait for these jobs or arrays, as `[job/|array/]NAME[:OUTCOME],...`: Succeeded (the default), Failed or Finished")
+	completeFlag(cmd, "after", k.jobNames(anyJob))
 	completeWords(cmd, "dry-run", dryRuns...)
 	return cmd
 }
 
+// A submission is one job, or one array of jobs like it.
+type submission struct {
+	model *v1alpha1.MoldableJob
+	// shape is nil for one job.
+	shape *array.Shape
+	// named says that the array's name was made up here.
+	named bool
+	// jobs are those to be: the model itself, or the array's.
+	jobs []*v1alpha1.MoldableJob
+	// digest is their array.AnnotationSubmission.
+	digest string
+	// existing has the namespace's jobs by name. Those with one of these names are from an earlier run of the command.
+	existing map[string]*v1alpha1.MoldableJob
+}
+
 func (o *submitOptions) run(ctx context.Context) error {
-	switch {
-	case !slices.Contains(dryRuns, o.dryRun):
-		return fmt.Errorf("--dry-run must be none, client or server, not %q", o.dryRun)
-	case o.wait && o.dryRun != "none":
-		return errors.New("there is nothing to --wait for in a --dry-run")
-	}
-	if err := errors.Join(o.output.check(), o.job.checkUnit()); err != nil {
+	if err := errors.Join(o.check(), o.output.check(), o.job.checkUnit()); err != nil {
 		return err
 	}
-	jobs, err := o.build(ctx)
+	submissions, err := o.draft(ctx)
+	if err != nil {
+		return err
+	}
+	after, err := parseAfter(o.after)
 	if err != nil {
 		return err
 	}
@@ -103,114 +128,86 @@ func (o *submitOptions) run(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := o.createAll(ctx, s, jobs); err != nil || !o.wait {
-		return err
-	}
-	return o.awaitAll(ctx, s, jobs)
-}
-
-// build returns the jobs to create, and only if all are valid.
-func (o *submitOptions) build(ctx context.Context) ([]*v1alpha1.MoldableJob, error) {
-	var jobs []*v1alpha1.MoldableJob
-	var err error
-	if len(o.files.paths) > 0 {
-		jobs, err = o.convertFiles(ctx)
-	} else {
-		namespace, _ := o.kube.namespace()
-		jobs = make([]*v1alpha1.MoldableJob, 1)
-		jobs[0], err = o.job.blank(namespace)
-	}
-	if err != nil {
-		return nil, err
-	}
-	for _, job := range jobs {
-		job.SetGroupVersionKind(jobKind)
-		if err := o.job.apply(job); err != nil {
-			return nil, err
-		}
-		if err := manifest.Validate(ctx, job); err != nil {
-			return nil, err
-		}
-	}
-	return jobs, nil
-}
-
-func (o *submitOptions) createAll(ctx context.Context, s *connection, jobs []*v1alpha1.MoldableJob) error {
-	printer, err := o.output.printer()
-	if err != nil {
-		return err
-	}
-	for _, job := range jobs {
-		done, err := o.create(ctx, s, job)
-		if err != nil {
+	for _, sub := range submissions {
+		if err := o.complete(ctx, s, sub, after); err != nil {
 			return err
 		}
-		if printer != nil {
-			err = printer.PrintObj(job, o.Out)
-		} else {
-			_, err = fmt.Fprintf(o.Out, "moldablejob.%s/%s %s\n", jobKind.Group, cmp.Or(job.Name, job.GenerateName), done)
-		}
-		if err != nil {
-			return err
-		}
+	}
+	if o.wait {
+		return o.createAndAwait(ctx, s, submissions)
+	}
+	return o.createAll(ctx, s, submissions)
+}
+
+func (o *submitOptions) check() error {
+	switch {
+	case !slices.Contains(dryRuns, o.dryRun):
+		return fmt.Errorf("--dry-run must be none, client or server, not %q", o.dryRun)
+	case o.wait && o.dryRun != "none":
+		return errors.New("there is nothing to --wait for in a --dry-run")
+	case o.job.given("timeout") && !o.wait:
+		return errors.New("--timeout limits a --wait: give both, or limit the job itself with --time-limit")
+	case o.timeout < 0:
+		return errors.New("--timeout must not be negative")
 	}
 	return nil
 }
 
-// create creates a job, and returns kubectl's words for what was done.
-func (o *submitOptions) create(ctx context.Context, s *connection, job *v1alpha1.MoldableJob) (done string, err error) {
-	switch o.dryRun {
-	case "client":
-		// A manifest to keep should not be tied to whichever namespace is current.
-		if current, explicit := o.kube.namespace(); !explicit && job.Namespace == current {
-			job.Namespace = ""
+// draft returns what the flags and files ask for, and only if all of it is valid.
+func (o *submitOptions) draft(ctx context.Context) (submissions []*submission, err error) {
+	var shape *array.Shape
+	if o.job.given("array") {
+		parsed, err := array.ParseShape(o.array)
+		if err != nil {
+			return nil, fmt.Errorf("--array: %w", err)
 		}
-		return "created (dry run)", nil
-	case "server":
-		done, err = "created (server dry run)", s.Create(ctx, job, client.DryRunAll)
-	default:
-		done, err = "created", s.Create(ctx, job)
+		shape = &parsed
 	}
-	if apierrors.IsAlreadyExists(err) {
-		err = fmt.Errorf("MoldableJob %q already exists: delete it, or write the name as %q to get a random suffix", job.Name, job.Name+"-")
+	if len(o.files.paths) > 0 {
+		submissions, err = o.convertFiles(ctx, shape)
+	} else {
+		namespace, _ := o.kube.namespace()
+		submissions = []*submission{{shape: shape}}
+		submissions[0].model, err = o.job.blank(namespace)
 	}
-	job.SetGroupVersionKind(jobKind)
-	job.ManagedFields = nil
-	return done, err
+	if err != nil {
+		return nil, err
+	}
+	for _, sub := range submissions {
+		sub.model.SetGroupVersionKind(jobKind)
+		if err := o.job.apply(sub.model); err != nil {
+			return nil, err
+		}
+		if sub.shape != nil && sub.model.Name == "" {
+			// The API server would give each job a suffix of its own.
+			sub.model.Name, sub.model.GenerateName = sub.model.GenerateName+rand.String(5), ""
+			sub.named = true
+		}
+		if err := manifest.Validate(ctx, sub.model); err != nil {
+			return nil, err
+		}
+	}
+	return submissions, nil
 }
 
-// awaitAll follows the jobs side by side: one with a time to live may be gone before another ends.
-func (o *submitOptions) awaitAll(ctx context.Context, s *connection, jobs []*v1alpha1.MoldableJob) error {
-	var saying sync.Mutex
-	say := func(line string) {
-		saying.Lock()
-		defer saying.Unlock()
-		note(o.ErrOut, line)
+// complete adds what only the cluster can tell, and makes the jobs. It creates nothing. s is nil in a client's dry run.
+func (o *submitOptions) complete(ctx context.Context, s *connection, sub *submission, after []awaited) (err error) {
+	if sub.model.Spec.After, err = o.resolveAfter(ctx, s, sub, after); err != nil {
+		return err
 	}
-	failures := make([]error, len(jobs))
-	var watches sync.WaitGroup
-	for i, job := range jobs {
-		watches.Go(func() { failures[i] = await(ctx, s, job, say) })
+	if s != nil && len(o.files.paths) > 0 {
+		o.leaveAbsentKueue(s, sub.model)
 	}
-	watches.Wait()
-	return errors.Join(failures...)
-}
-
-// await reports a job's progress until it ends.
-func await(ctx context.Context, s *connection, created *v1alpha1.MoldableJob, say func(string)) error {
-	said := ""
-	return s.watchJob(ctx, created, func(job *v1alpha1.MoldableJob) (bool, error) {
-		if job.Status.Phase == v1alpha1.PhaseFailed {
-			why := "see \"kubectl moldable why " + job.Name + "\""
-			if failed := meta.FindStatusCondition(job.Status.Conditions, v1alpha1.ConditionFailed); failed != nil {
-				why = failed.Message
-			}
-			return true, fmt.Errorf("%s failed: %s", job.Name, why)
-		}
-		if line := progress(job); line != said && job.Status.Phase != "" {
-			say(line)
-			said = line
-		}
-		return job.Status.Phase.Finished(), nil
-	})
+	// A manifest to keep should not be tied to whichever namespace is current.
+	if current, explicit := o.kube.namespace(); s == nil && !explicit && sub.model.Namespace == current {
+		sub.model.Namespace = ""
+	}
+	if sub.shape == nil {
+		sub.jobs = []*v1alpha1.MoldableJob{sub.model}
+		return nil
+	}
+	if sub.jobs, err = array.Expand(sub.model, *sub.shape); err != nil || s == nil {
+		return err
+	}
+	return sub.findExisting(ctx, s)
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -10,15 +11,18 @@ import (
 
 	batchv1 "k8s.io/api/batch/v1"
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/utils/ptr"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/array"
 	"github.com/moldable-sched/moldable/internal/gang"
+	"github.com/moldable-sched/moldable/internal/kueue/api"
 )
 
-// convertFiles turns the Jobs of -f into MoldableJobs.
-func (o *submitOptions) convertFiles(ctx context.Context) ([]*v1alpha1.MoldableJob, error) {
+// convertFiles turns the Jobs of -f into MoldableJobs. shape is that of --array, or nil.
+func (o *submitOptions) convertFiles(ctx context.Context, shape *array.Shape) ([]*submission, error) {
 	contents, err := o.files.read(ctx, o.IOStreams, o.kube)
 	if err != nil {
 		return nil, err
@@ -39,22 +43,50 @@ func (o *submitOptions) convertFiles(ctx context.Context) ([]*v1alpha1.MoldableJ
 	case len(contents.Objects)+len(contents.Skipped) > 0:
 		warn(o.ErrOut, "only Jobs are submitted; create the rest ("+others+") with \"kubectl apply\"")
 	}
-	jobs := make([]*v1alpha1.MoldableJob, len(runs))
+	submissions := make([]*submission, len(runs))
 	for i, run := range runs {
-		jobs[i] = fromJob(run)
-		jobs[i].Spec.Container = o.job.container
-		gpusPerPod, err := o.takeGPUs(run.Name, &jobs[i].Spec)
-		if err != nil {
+		if submissions[i], err = o.convert(run, shape); err != nil {
 			return nil, err
-		}
-		if err := o.keepPods(run, jobs[i], gpusPerPod); err != nil {
-			return nil, err
-		}
-		if lost := lostFields(run); len(lost) > 0 {
-			warn(o.ErrOut, fmt.Sprintf("Job %s: a MoldableJob fails and retries whole, and has no %s", run.Name, strings.Join(lost, ", ")))
 		}
 	}
-	return jobs, nil
+	return submissions, nil
+}
+
+func (o *submitOptions) convert(run *batchv1.Job, shape *array.Shape) (*submission, error) {
+	sub := &submission{model: fromJob(run), shape: shape}
+	sub.model.Spec.Container = o.job.container
+	gpusPerPod, err := o.takeGPUs(run.Name, &sub.model.Spec)
+	if err != nil {
+		return nil, err
+	}
+	if o.job.singlePod && hasTasks(run) {
+		err = o.splitTasks(run, sub)
+	} else {
+		err = o.keepPods(run, sub.model, gpusPerPod)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if lost := lostFields(run); len(lost) > 0 {
+		warn(o.ErrOut, fmt.Sprintf("Job %s: a MoldableJob fails and retries whole, and has no %s", run.Name, strings.Join(lost, ", ")))
+	}
+	if sub.model.Spec.Suspend {
+		warn(o.ErrOut, fmt.Sprintf("Job %s is suspended, so it waits for \"kubectl moldable release\"", run.Name))
+	}
+	return sub, nil
+}
+
+// leaveAbsentKueue takes a converted job out of its queue on a cluster with no Kueue, where the Job's label meant nothing.
+func (o *submitOptions) leaveAbsentKueue(s *connection, job *v1alpha1.MoldableJob) {
+	if job.KueueQueue() == "" || strings.Contains(o.job.labels, v1alpha1.LabelKueueQueue) {
+		return
+	}
+	// Any version will do: a Kueue that Moldable cannot work with still has quotas that the job must not dodge.
+	if _, err := s.RESTMapper().RESTMapping(api.GroupVersion.WithKind("Workload").GroupKind()); meta.IsNoMatchError(err) {
+		warn(o.ErrOut, fmt.Sprintf("this cluster has no Kueue, so %s runs without the label %s", cmp.Or(job.Name, job.GenerateName), v1alpha1.LabelKueueQueue))
+		delete(job.Labels, v1alpha1.LabelKueueQueue)
+		delete(job.Spec.Template.Labels, v1alpha1.LabelKueueQueue)
+	}
 }
 
 func fromJob(run *batchv1.Job) *v1alpha1.MoldableJob {
@@ -72,6 +104,9 @@ func fromJob(run *batchv1.Job) *v1alpha1.MoldableJob {
 	}
 	if run.GenerateName != "" {
 		job.Name, job.GenerateName = "", run.GenerateName
+	}
+	if job.KueueQueue() != "" {
+		job.Spec.Suspend = false // It only kept the Job for Kueue to admit, which a MoldableJob awaits by itself.
 	}
 	template := &job.Spec.Template
 	template.Labels = ownEntries(template.Labels)
@@ -130,14 +165,19 @@ func (o *submitOptions) keepPods(run *batchv1.Job, job *v1alpha1.MoldableJob, gp
 	parallelism := ptr.Deref(run.Spec.Parallelism, 1)
 	pods := ptr.Deref(run.Spec.Completions, parallelism)
 	switch {
-	case pods <= 1 || o.job.singlePod:
+	case pods <= 1:
+		return nil
+	case o.job.singlePod:
+		if run.Spec.Completions != nil {
+			warn(o.ErrOut, fmt.Sprintf("Job %s has %d pods that run together; now one pod must do the work of all", run.Name, pods))
+		}
 		return nil
 	case pods > parallelism && !o.job.given("per-pod"):
-		return fmt.Errorf("the Job %s runs %d pods, %d at a time, but the pods of a MoldableJob all run at once: choose --per-pod N or --single-pod",
+		return fmt.Errorf("the Job %s runs %d pods, %d at a time, but the pods of a MoldableJob all run at once: choose --single-pod for an array of %[2]d jobs, or --per-pod N for one job",
 			run.Name, pods, parallelism)
 	}
 	if o.job.given("cores") || o.job.inGPUs() {
-		warn(o.ErrOut, fmt.Sprintf("Job %s has %d pods; now their number follows the size, and the program must read $MOLDABLE_PODS (--single-pod makes one)",
+		warn(o.ErrOut, fmt.Sprintf("Job %s has %d pods; now their number follows the size, and the program must read $MOLDABLE_PODS",
 			run.Name, pods))
 	}
 	if o.job.inGPUs() {

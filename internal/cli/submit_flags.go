@@ -7,7 +7,9 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	corev1 "k8s.io/api/core/v1"
@@ -52,6 +54,10 @@ type jobFlags struct {
 
 	pool, priorityClass string
 	backoffLimit        int32
+
+	timeLimit  time.Duration
+	ssh        bool
+	completion string
 }
 
 func (f *jobFlags) addFlags(cmd *cobra.Command, k kube) {
@@ -69,7 +75,7 @@ func (f *jobFlags) addFlags(cmd *cobra.Command, k kube) {
 	flags.BoolVar(&f.resize, "resize", false, "Let Moldable stop the job with SIGTERM and start it at another size; the program must save its state and resume")
 	flags.StringVar(&f.restartCost, "restart-cost", "", "With --resize, the time that a restart loses (default 30s)")
 	flags.Int32Var(&f.perPod, "per-pod", 0, "Run as several pods of this many cores or GPUs each; fewer GPUs run as one pod (default: always one pod)")
-	flags.BoolVar(&f.singlePod, "single-pod", false, "With -f, run as one pod even if the Job has several")
+	flags.BoolVar(&f.singlePod, "single-pod", false, "With -f, run as one pod; a Job's completions become an array")
 	flags.StringVar(&f.memory, "memory", "", "Memory that each pod requests, such as 2Gi")
 	flags.StringVar(&f.memoryPerCore, "memory-per-core", "", "Memory for each core, on top of --memory")
 	flags.StringVar(&f.runtime, "runtime", "", "How long the job takes on --at-cores or --at-gpus, such as 40m or 01:30:00")
@@ -83,7 +89,11 @@ func (f *jobFlags) addFlags(cmd *cobra.Command, k kube) {
 	flags.StringVar(&f.pool, "pool", "", "The pool to run in (default \"default\")")
 	flags.StringVar(&f.priorityClass, "priority-class", "", "The PriorityClass of the pods; a higher one goes first, and preempts where the pool allows it")
 	flags.Int32Var(&f.backoffLimit, "backoff-limit", 0, "How often to run the job again if it fails")
+	flags.DurationVar(&f.timeLimit, "time-limit", 0, "Fail the job once it has run this long")
+	flags.BoolVar(&f.ssh, "ssh", false, "Give the pods the SSH keys that mpirun needs")
+	flags.StringVar(&f.completion, "completion", "", "Who must succeed: AllPods (the default) or Leader")
 	cmd.MarkFlagsMutuallyExclusive("per-pod", "single-pod")
+	completeWords(cmd, "completion", string(v1alpha1.CompletionAllPods), string(v1alpha1.CompletionLeader))
 	completeWords(cmd, "topology", corev1.LabelTopologyZone, corev1.LabelTopologyRegion, corev1.LabelHostname)
 	completeFlag(cmd, "pool", k.names(&v1alpha1.MoldablePoolList{}))
 	completeFlag(cmd, "profile", k.names(&v1alpha1.MoldableProfileList{}))
@@ -94,6 +104,9 @@ func (f *jobFlags) addFlags(cmd *cobra.Command, k kube) {
 func (f *jobFlags) blank(namespace string) (*v1alpha1.MoldableJob, error) {
 	if f.name == "" || f.image == "" {
 		return nil, errors.New("give a name and an image, as in \"submit render --image example.com/render --cores 4-32\", or a Job with -f")
+	}
+	if _, err := strconv.Atoi(f.container); err == nil {
+		return nil, fmt.Errorf("-c names a container: for cores, give --cores %s", f.container)
 	}
 	job := &v1alpha1.MoldableJob{ObjectMeta: metav1.ObjectMeta{Namespace: namespace}}
 	job.Spec.Template.Spec.Containers = []corev1.Container{{Name: "main"}}
@@ -122,7 +135,36 @@ func (f *jobFlags) apply(job *v1alpha1.MoldableJob) error {
 	if f.given("backoff-limit") {
 		spec.BackoffLimit = &f.backoffLimit
 	}
-	return errors.Join(f.applyContainer(spec), f.applySpeedup(spec), f.applySize(spec), f.applyResize(spec), f.applyMinEfficiency(spec), f.applyTopology(spec))
+	if f.ssh {
+		spec.SSH = &v1alpha1.SSH{}
+	}
+	return errors.Join(f.applyContainer(spec), f.applySpeedup(spec), f.applySize(spec), f.applyResize(spec),
+		f.applyMinEfficiency(spec), f.applyTopology(spec), f.applyEnding(spec))
+}
+
+// applyEnding says when the job is over.
+func (f *jobFlags) applyEnding(spec *v1alpha1.MoldableJobSpec) error {
+	if f.given("time-limit") {
+		if f.timeLimit <= 0 {
+			return errors.New("--time-limit must be above zero: leave it out for no limit")
+		}
+		spec.ActiveDeadlineSeconds = new(int64(math.Ceil(f.timeLimit.Seconds())))
+	}
+	var known bool
+	if spec.Completion, known = oneOf(f.completion, v1alpha1.CompletionAllPods, v1alpha1.CompletionLeader); !known && f.given("completion") {
+		return fmt.Errorf("--completion must be AllPods or Leader, not %q", f.completion)
+	}
+	return nil
+}
+
+// oneOf returns the value of an enumeration that a text spells in either case.
+func oneOf[T ~string](text string, values ...T) (value T, found bool) {
+	for _, value := range values {
+		if strings.EqualFold(text, string(value)) {
+			return value, true
+		}
+	}
+	return "", false
 }
 
 func (f *jobFlags) applyContainer(spec *v1alpha1.MoldableJobSpec) error {
@@ -174,7 +216,7 @@ func parseMemory(flag, text string) (*resource.Quantity, error) {
 }
 
 func (f *jobFlags) applySpeedup(spec *v1alpha1.MoldableJobSpec) error {
-	s := &v1alpha1.Speedup{Runtime: v1alpha1.Duration(f.runtime), Profile: f.profile}
+	s := &v1alpha1.Speedup{Runtime: manifestDuration(f.runtime), Profile: f.profile}
 	if _, err := s.Runtime.Seconds(); err != nil && f.given("runtime") {
 		return fmt.Errorf("--runtime: %w", err)
 	}

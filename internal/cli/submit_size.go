@@ -90,7 +90,7 @@ func (f *jobFlags) applyGPUs(spec *v1alpha1.MoldableJobSpec) error {
 }
 
 func (f *jobFlags) applyResize(spec *v1alpha1.MoldableJobSpec) error {
-	cost := v1alpha1.Duration(f.restartCost)
+	cost := manifestDuration(f.restartCost)
 	switch _, err := cost.Seconds(); {
 	case f.given("restart-cost") && !f.resize:
 		return errors.New("--restart-cost is that of a --resize: give both")
@@ -124,11 +124,7 @@ func (f *jobFlags) applyTopology(spec *v1alpha1.MoldableJobSpec) error {
 		return fmt.Errorf("--topology must start with the key of a node label, such as topology.kubernetes.io/zone, not %q", key)
 	}
 	spec.Topology = &v1alpha1.Topology{Key: key}
-	for _, known := range []v1alpha1.TopologyMode{v1alpha1.TopologyRequired, v1alpha1.TopologyPreferred} {
-		if strings.EqualFold(mode, string(known)) {
-			spec.Topology.Mode = known
-		}
-	}
+	spec.Topology.Mode, _ = oneOf(mode, v1alpha1.TopologyRequired, v1alpha1.TopologyPreferred)
 	if hasMode && spec.Topology.Mode == "" {
 		return fmt.Errorf("--topology takes Required or Preferred after the \"=\", not %q: Moldable chooses the label's value", mode)
 	}

@@ -23,6 +23,9 @@ func TestSubmitFlags(t *testing.T) {
 		"--topology example.com/rack":      `"topology":{"key":"example.com/rack"}`,
 		"--topology zone=preferred":        `"topology":{"key":"zone","mode":"Preferred"}`,
 
+		"--time-limit 1d --completion leader --ssh": `{"activeDeadlineSeconds":86400,"completion":"Leader","ssh":{},`,
+		"--runtime .5h": `"runtime":"30m"`,
+
 		"--gpus 1-8":           `{"gpus":{"max":8,"min":1},"template"`,
 		"--cores 2-4 --resize": `"resize":{}`,
 		"--gpus 2- --runtime 1h --at-gpus 2 --resize --restart-cost 2m": `{"gpus":{"min":2},"resize":{"restartCost":"2m"},"speedup":{"atGPUs":2,`,

@@ -27,20 +27,28 @@ import (
 
 func newWhyCommand(streams genericiooptions.IOStreams, k kube) *cobra.Command {
 	return &cobra.Command{
-		Use:   "why JOB",
-		Short: "Explain a job's size, why it waits, and what would change that",
-		Long: `Why explains where a job stands and why it has its size, and says what would change either. That covers fair share, preemption, spec.topology and minEfficiency, and what the job is predicted to use.
+		Use:     "why NAME",
+		Aliases: []string{"status"},
+		Short:   "Explain a job's size, why it waits, and what would change that",
+		Long: `Why explains where a job stands and why it has its size, and says what would change either. That covers fair share, preemption, spec.topology and minEfficiency, and what the job is predicted to use. It follows spec.after to the first cause, and sums up an array.
 
 If you may list the cluster's nodes and pods, it runs the planner on them to try a smaller size and a higher priority. Otherwise it explains from the job's status alone.`,
 		Example:           `  kubectl moldable why render`,
 		Args:              oneJobArgument,
 		ValidArgsFunction: k.oneJob,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := k.connect()
+			s, t, err := k.inspect(cmd.Context(), args[0])
 			if err != nil {
 				return err
 			}
-			c, err := s.investigate(cmd.Context(), args[0])
+			if t.single == nil {
+				jobs, err := listAll[*v1alpha1.MoldableJob](cmd.Context(), s, &v1alpha1.MoldableJobList{}, client.InNamespace(s.namespace))
+				if err != nil {
+					return err
+				}
+				return explainArray(streams.Out, t.members, rosterOf(s.namespace, jobs), time.Now())
+			}
+			c, err := s.investigate(cmd.Context(), t.single)
 			if err != nil {
 				return err
 			}
@@ -69,16 +77,16 @@ func (d *dossier) unit() string { return human.Unit(&d.job.Spec) }
 // sizeField is the field that limits the job's size.
 func (d *dossier) sizeField() string { return "spec." + fieldOf(d.unit()) }
 
-func (s *connection) investigate(ctx context.Context, name string) (*dossier, error) {
-	job, err := s.job(ctx, name)
-	if err != nil {
-		return nil, err
-	}
+func (s *connection) investigate(ctx context.Context, job *v1alpha1.MoldableJob) (*dossier, error) {
 	objects, _, err := s.readCluster(ctx)
 	if apierrors.IsForbidden(err) {
 		return &dossier{job: job, now: time.Now(), objects: s.readSurroundings(ctx, job)}, nil
 	} else if err != nil {
 		return nil, err
+	}
+	// The list is of one moment. An older version of the job would not agree with the others.
+	if i := slices.IndexFunc(objects.Jobs, func(listed *v1alpha1.MoldableJob) bool { return listed.UID == job.UID }); i >= 0 {
+		job = objects.Jobs[i]
 	}
 	objects.Merge([]metav1.Object{job})
 	s.askPreviews(ctx, objects, []*v1alpha1.MoldableJob{job})
@@ -105,35 +113,40 @@ func (s *connection) readSurroundings(ctx context.Context, job *v1alpha1.Moldabl
 	return o
 }
 
-func (d *dossier) print(out io.Writer) error {
+func writeParagraphs(w io.Writer, first, rest string, texts ...string) {
 	const textWidth = 90
-	w := bufio.NewWriter(out)
-	paragraphs := func(first, rest string, texts []string) {
-		for _, text := range texts {
-			wrapped := wordwrap.WrapString(chart.Printable(text), textWidth)
-			fmt.Fprintln(w, first+strings.ReplaceAll(wrapped, "\n", "\n"+rest))
-		}
+	for _, text := range texts {
+		wrapped := wordwrap.WrapString(chart.Printable(text), textWidth)
+		fmt.Fprintln(w, first+strings.ReplaceAll(wrapped, "\n", "\n"+rest))
 	}
-	paragraphs("", "", []string{d.headline()})
+}
+
+func (d *dossier) print(out io.Writer) error {
+	w := bufio.NewWriter(out)
+	writeParagraphs(w, "", "", d.headline())
+	chain := rosterOf(d.job.Namespace, d.objects.Jobs).causeOf(d.job, d.now)
 	if title, texts := d.standing(); len(texts) > 0 {
 		fmt.Fprintf(w, "\n%s\n", title)
-		paragraphs("  ", "  ", texts)
+		writeParagraphs(w, "  ", "  ", slices.Insert(texts, 1, chain.texts...)...)
 	}
-	size := d.sizing()
+	var size sizing
+	if !hasFailed(d.job) || d.job.Status.Attempts > 0 {
+		size = d.sizing()
+	}
 	if len(size.reasons) > 0 {
 		fmt.Fprintf(w, "\n%s\n", size.title)
-		paragraphs("  ", "  ", size.reasons)
+		writeParagraphs(w, "  ", "  ", size.reasons...)
 		if err := size.printTable(w); err != nil {
 			return err
 		}
 	}
-	if advice := slices.Concat(d.waitingAdvice(), d.victimAdvice(), size.advice); len(advice) > 0 {
+	if advice := slices.Concat(chain.advice, d.waitingAdvice(), d.victimAdvice(), size.advice); len(advice) > 0 {
 		if phase := d.job.Status.Phase; phase.Active() || phase.Finished() {
 			fmt.Fprintln(w, "\nWhat would change that next time")
 		} else {
 			fmt.Fprintln(w, "\nWhat would change that")
 		}
-		paragraphs("  - ", "    ", advice)
+		writeParagraphs(w, "  - ", "    ", advice...)
 	}
 	return w.Flush()
 }

@@ -116,7 +116,7 @@ func TestAPreemptedJobEndsNowEverywhere(t *testing.T) {
 	}
 	wantPhrases(t, out.String(), "PODS PREEMPTIONS START FINISH REASON holder Running 12 12 1 1m ago now Preempted")
 	wantPhrases(t, progress(objects.Jobs[0]), "is being stopped, to make room for job fire with priority 10")
-	if bar := liveGantt(objects.Pools[0], objects.Jobs, now, time.Hour).Jobs[0]; bar.Start != -60 || bar.End != 0 {
+	if bar := liveGantt(objects.Pools[0], objects.Jobs, now, time.Hour, true).Jobs[0]; bar.Start != -60 || bar.End != 0 {
 		t.Errorf("its bar runs from %v to %v", bar.Start, bar.End)
 	}
 	before := storedCluster(t, holder).Jobs[0]

@@ -119,7 +119,7 @@ func TestLiveChartStaysWithinThePool(t *testing.T) {
 		withStatus(jobManifest("recent", ""), "phase: Succeeded, cores: 2, startTime: '2030-01-01T11:58:00Z', completionTime: '2030-01-01T11:59:00Z'")+
 		withStatus(jobManifest("old", ""), "phase: Succeeded, cores: 2, startTime: '2030-01-01T09:00:00Z', completionTime: '2030-01-01T10:00:00Z'")+
 		jobManifest("unplanned", "")+jobManifest("elsewhere", "pool: other"))
-	g := liveGantt(objects.Pool(v1alpha1.DefaultPool), objects.Jobs, noon, time.Hour)
+	g := liveGantt(objects.Pool(v1alpha1.DefaultPool), objects.Jobs, noon, time.Hour, true)
 	for i := range g.Jobs {
 		g.Jobs[i].Details = nil
 	}

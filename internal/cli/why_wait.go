@@ -45,6 +45,8 @@ func (d *dossier) headline() string {
 	case phase == v1alpha1.PhaseSucceeded:
 		return fmt.Sprintf("%s succeeded on %s. It took %s, against an expected %s.",
 			job.Name, describeSize(job), chart.Duration(end.Sub(start).Seconds()), chart.Duration(job.Status.ExpectedRuntime.Or(0).Seconds()))
+	case phase == v1alpha1.PhaseFailed && job.Status.Attempts == 0:
+		return job.Name + " failed, and never started."
 	case phase == v1alpha1.PhaseFailed:
 		return fmt.Sprintf("%s failed after %s.", job.Name, human.Count(int(job.Status.Attempts), "attempt"))
 	case phase == v1alpha1.PhaseSuspended:
@@ -106,7 +108,7 @@ func describeLessons(f *v1alpha1.FailedStarts) string {
 
 // competition describes the jobs that go before one that has a turn.
 func (d *dossier) competition() []string {
-	if d.job.Status.PlannedStart == nil || d.job.Status.NextSize > 0 {
+	if d.job.Status.PlannedStart == nil || d.job.Status.NextSize > 0 || waitsForJobs(d.job) {
 		return nil
 	}
 	var running, cores, gpus, ahead int
@@ -157,7 +159,7 @@ var remedies = map[string]string{
 	v1alpha1.ReasonInvalidSpec:      "Correct spec.cores or spec.speedup.",
 	v1alpha1.ReasonTemplateRefused:  "Change the template so that the API server accepts its pods.",
 	v1alpha1.ReasonBackingOff:       "Mend what ended the last attempt. Any edit of the spec ends the back-off at once.",
-	v1alpha1.ReasonSuspended:        "Set spec.suspend to false.",
+	v1alpha1.ReasonSuspended:        "Set spec.suspend to false, as kubectl moldable release does.",
 	v1alpha1.ReasonPodFailed:        "kubectl moldable logs shows the pods' output. spec.backoffLimit allows retries.",
 	v1alpha1.ReasonDeadlineExceeded: "Raise spec.activeDeadlineSeconds, or spec.cores.min so that the job runs faster.",
 	v1alpha1.ReasonOverrun:          "State a longer run time in spec.speedup: the pool's overrunLimit is a multiple of it.",
@@ -174,18 +176,19 @@ var remedies = map[string]string{
 // gpuFields names the fields that a job in GPUs has in place of those in remedies.
 var gpuFields = strings.NewReplacer("spec.cores", "spec.gpus", "spec.memoryPerCore", "spec.gpus.memoryPerGPU", "memoryPerCore", "cpuPerGPU, memoryPerGPU")
 
-func (d *dossier) inItsUnit(remedy string) string {
-	if d.unit() == human.GPU {
-		return gpuFields.Replace(remedy)
+// remedyFor returns the remedy for a job's reason, or "".
+func remedyFor(job *v1alpha1.MoldableJob) string {
+	reason, _ := cause(job)
+	if human.Unit(&job.Spec) == human.GPU {
+		return gpuFields.Replace(remedies[reason])
 	}
-	return remedy
+	return remedies[reason]
 }
 
 func (d *dossier) waitingAdvice() []string {
 	var advice []string
-	reason, _ := cause(d.job)
-	if remedy := remedies[reason]; remedy != "" {
-		advice = append(advice, d.inItsUnit(remedy))
+	if remedy := remedyFor(d.job); remedy != "" {
+		advice = append(advice, remedy)
 	}
 	advice = slices.Concat(advice, kueueAdvice(d.job), d.nodeAdvice(), d.topologyAdvice(), d.fairTurnAdvice())
 	times := func(run *model.Admission) string {
@@ -197,7 +200,7 @@ func (d *dossier) waitingAdvice() []string {
 	if run := d.outlook.Promoted; run != nil && d.job.Status.NextSize == 0 {
 		advice = append(advice, fmt.Sprintf("With priorityClassName: %s in its template it would %s%s.", d.outlook.PriorityClass, times(run), d.orByPreemption(d.outlook.PriorityClass)))
 	}
-	if len(advice) == 0 && d.job.Status.Phase.Waiting() && d.job.Status.PlannedStart != nil && d.job.Status.NextSize == 0 {
+	if len(advice) == 0 && !waitsForJobs(d.job) && d.job.Status.Phase.Waiting() && d.job.Status.PlannedStart != nil && d.job.Status.NextSize == 0 {
 		advice = append(advice, "It starts sooner if the jobs before it end early or nodes join the pool. A lower "+d.sizeField()+".min lets it use a smaller gap.")
 	}
 	return advice

@@ -33,6 +33,8 @@ func TestPlugin(t *testing.T) {
 		{"logs", testLogs},
 		{"busy-pool", testBusyPool},
 		{"watch", testWatch},
+		{"array", testArray},
+		{"wait", testWait},
 		{"dry-run", testPlanForetellsTheCluster},
 		{"refusals", testPlanRefusesWhatTheServerRefuses},
 		{"admission", testPlanForeseesAdmission},
