@@ -11,6 +11,9 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
+// encodingSample is how many bytes decide a file's encoding.
+const encodingSample = 4096
+
 // fromWideEncoding converts UTF-16 and UTF-32 to UTF-8, and leaves other data alone.
 func fromWideEncoding(data []byte) ([]byte, error) {
 	enc, name := wideEncoding(data)
@@ -35,7 +38,7 @@ func fromWideEncoding(data []byte) ([]byte, error) {
 // that ASCII characters have in UTF-16.
 func wideEncoding(data []byte) (enc encoding.Encoding, name string) {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	sample := data[:min(len(data), 4096)]
+	sample := data[:min(len(data), encodingSample)]
 	var zeros [2]int // at even and at odd offsets
 	for i, b := range sample {
 		if b == 0 {

@@ -42,7 +42,11 @@ func Read(r io.Reader, limit int64) ([]byte, error) {
 // or a Windows code page. It stops reading as soon as there are more than limit
 // bytes, counted after decompression.
 func Decode(r io.Reader, limit int64) (Text, error) {
-	raw, err := inflate(r, limit)
+	plain, err := inflate(r, limit)
+	if err != nil {
+		return Text{}, err
+	}
+	raw, err := io.ReadAll(plain)
 	if err != nil {
 		return Text{}, err
 	}
@@ -55,12 +59,16 @@ func Decode(r io.Reader, limit int64) (Text, error) {
 	}
 	data = cleanLines(data)
 	if i := bytes.IndexByte(data, 0); i >= 0 {
-		return Text{}, fmt.Errorf("line %d has a NUL byte, so this is not a text file", lineAt(data, i))
+		return Text{}, notText(lineAt(data, i))
 	}
 	return fromCodePage(data), nil
 }
 
-func inflate(r io.Reader, limit int64) ([]byte, error) {
+func notText(line int) error {
+	return fmt.Errorf("line %d has a NUL byte, so this is not a text file", line)
+}
+
+func inflate(r io.Reader, limit int64) (io.Reader, error) {
 	// The source is bounded too, or empty gzip blocks could be read for ever.
 	buffered := bufio.NewReader(&boundedReader{r: r, limit: limit})
 	magic, err := buffered.Peek(2)
@@ -68,17 +76,24 @@ func inflate(r io.Reader, limit int64) ([]byte, error) {
 		return nil, err
 	}
 	if string(magic) != "\x1f\x8b" {
-		return io.ReadAll(buffered)
+		return buffered, nil
 	}
-	var data []byte
 	zr, err := gzip.NewReader(buffered)
-	if err == nil {
-		data, err = io.ReadAll(&boundedReader{r: zr, limit: limit})
-	}
 	if err != nil {
 		return nil, fmt.Errorf("decompressing: %w", err)
 	}
-	return data, nil
+	return inflater{&boundedReader{r: zr, limit: limit}}, nil
+}
+
+// An inflater says of an error that it came from decompression.
+type inflater struct{ io.Reader }
+
+func (i inflater) Read(p []byte) (int, error) {
+	n, err := i.Reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = fmt.Errorf("decompressing: %w", err)
+	}
+	return n, err
 }
 
 // A boundedReader fails past its limit, where io.LimitReader would cut the file short.

@@ -76,6 +76,37 @@ func TestSavedFormsReadLikeTheCleanFile(t *testing.T) {
 	}
 }
 
+func streamed(r io.Reader) (string, error) {
+	stream, err := textfile.Stream(r)
+	if err != nil {
+		return "", err
+	}
+	text, err := io.ReadAll(stream)
+	return string(text), err
+}
+
+func TestAStreamReadsLikeAWholeFile(t *testing.T) {
+	for name, saved := range savedForms(t) {
+		if text, err := streamed(iotest.OneByteReader(strings.NewReader(saved))); err != nil || text != clean {
+			t.Errorf("%s: got %q, %v", name, text, err)
+		}
+	}
+	// Lines of three bytes put the end of a block at each place in one.
+	const lines = textfile.MaxLine
+	if text, err := streamed(strings.NewReader(strings.Repeat("x\r\n", lines))); err != nil || text != strings.Repeat("x\n", lines) {
+		t.Errorf("got %d bytes, %v", len(text), err)
+	}
+	for want, input := range map[string]io.Reader{
+		"line 2 is longer than the limit": io.MultiReader(strings.NewReader("a\n"), endless(strings.Repeat("x", 4096))),
+		"line 5001 has a NUL":             strings.NewReader(strings.Repeat("a\n", 5000) + "\x00"),
+		"decompressing: unexpected EOF":   strings.NewReader(savedForms(t)["gzip"][:30]),
+	} {
+		if _, err := streamed(input); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("error %v, want one with %q", err, want)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	forms := savedForms(t)
 	for input, want := range map[string]string{
