@@ -3,7 +3,9 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
 	"maps"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -54,3 +56,20 @@ func describeContents(contents *manifest.Contents) string {
 }
 
 func kindOf(object metav1.Object) string { return reflect.TypeOf(object).Elem().Name() }
+
+// readInput reads a file, or standard input for "-", and names it in an error.
+func readInput[T any](path string, stdin io.Reader, read func(io.Reader) (T, error)) (contents T, err error) {
+	r, name := stdin, "standard input"
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return contents, err
+		}
+		defer file.Close()
+		r, name = file, path
+	}
+	if contents, err = read(r); err != nil {
+		err = fmt.Errorf("%s: %w", name, err)
+	}
+	return contents, err
+}

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
-	"os"
 	"slices"
 	"strings"
 
@@ -18,6 +18,10 @@ import (
 
 // The most workloads and sizes to predict that one call takes.
 const fitMostWorkloads, fitMostPredictions = 1000, 1024
+
+// fitPoorError is the error from which a fit is warned of. Timings scatter by a few percent, and at
+// this much a curve cannot tell whether a doubling saves the 10% that makes it worth its cores.
+const fitPoorError = 0.25
 
 type fitOptions struct {
 	genericiooptions.IOStreams
@@ -38,12 +42,12 @@ func newFitCommand(streams genericiooptions.IOStreams) *cobra.Command {
 
 It tries Amdahl's law, a power law, the Universal Scalability Law, Downey's model and the table itself, and keeps the one that best predicts sizes left out of the fit. It also draws the runs and the curve, and names the size past which more is wasted.
 
-Columns with the usual names are found by themselves: cores, cpus, threads or nodes; gpus, num_gpus or Slurm's AllocTRES; and runtime, time, elapsed or seconds. A table with both cores and GPUs is read by its cores, unless --gpus-column is given. Times may be numbers, 1h30m or 01:30:00.`,
+It reads CSV, Markdown, gnuplot and JSON tables, and the output of sacct, Nextflow, Snakemake, hyperfine, GNU time -v and Go or Google benchmarks. Failed runs are left out. A table with both cores and GPUs is read by its cores, unless --gpus-column is given. Times may be numbers, 1h30m or 01:30:00.`,
 		Example: `  # A block to paste, and the times on two sizes that were not measured
   kubectl moldable fit -f runs.csv --predict 12,64
 
   # By GPUs, from Slurm's records of one job name
-  sacct -X -P --name train -s CD -S now-30days -E now -o AllocTRES,Elapsed | kubectl moldable fit -f -
+  sacct -X -P --name train -S now-30days -o AllocTRES,Elapsed,State | kubectl moldable fit -f -
 
   # One workload of several, and then each of them
   kubectl moldable fit -f runs.csv --where input=large
@@ -71,7 +75,7 @@ func (o *fitOptions) run(ctx context.Context) error {
 	if err := o.complete(); err != nil {
 		return err
 	}
-	measured, err := o.read()
+	measured, err := readInput(o.files[0], o.In, func(r io.Reader) (*runs.Table, error) { return runs.Read(r, o.reading) })
 	if err != nil {
 		return err
 	}
@@ -86,7 +90,6 @@ func (o *fitOptions) run(ctx context.Context) error {
 	if mixture, mixed := measured.Mixed(o.groupBy); mixed {
 		warnings = append(warnings, o.mixtureWarning(measured, mixture))
 	}
-	warn(o.ErrOut, warnings...)
 
 	fits := make([]*fitted, len(workloads))
 	for i, w := range workloads {
@@ -97,6 +100,8 @@ func (o *fitOptions) run(ctx context.Context) error {
 			return err
 		}
 	}
+	warnings = append(warnings, poorFits(fits)...)
+	warn(o.ErrOut, warnings...)
 	switch {
 	case o.output.value == "":
 		return writeFits(o.Out, measured, fits)
@@ -128,21 +133,16 @@ func (o *fitOptions) complete() error {
 	return o.output.check()
 }
 
-func (o *fitOptions) read() (*runs.Table, error) {
-	name, input := "standard input", o.In
-	if o.files[0] != "-" {
-		file, err := os.Open(o.files[0])
-		if err != nil {
-			return nil, err
+// poorFits warns of the first few curves that do not predict their own runs.
+func poorFits(fits []*fitted) (warnings []string) {
+	const most = 10
+	for _, f := range fits {
+		if miss := f.Errors[f.Model]; miss > fitPoorError && len(warnings) < most {
+			warnings = append(warnings, fmt.Sprintf("%s is poor: it misses sizes left out by %.0f%%. Furthest from the trend: %s. Remove any run that failed, or had another input",
+				strings.TrimSuffix("the fit of "+f.name(), " of "), 100*miss, runs.Strays(f.workload.Runs)))
 		}
-		defer file.Close()
-		name, input = o.files[0], file
 	}
-	measured, err := runs.Read(input, o.reading)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return measured, nil
+	return warnings
 }
 
 // mixtureWarning says that the runs are of several workloads, and gives the flags that part them.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -88,6 +89,11 @@ func TestFitPartsWorkloads(t *testing.T) {
 	if strings.Contains(text+image, "\x1b") {
 		t.Error("a control character from the file reached the output")
 	}
+}
+
+func TestAPoorFitNamesItsRows(t *testing.T) {
+	o := succeed(t, fitTable(func(k float64) float64 { return (50 + 4000/k) * cmp.Or(map[float64]float64{4: 0.3, 48: 0.01}[k], 1) }), "fit -f -")
+	wantPhrases(t, o.errOut, "the fit is poor", "trend: line 9 (size 48, 100.0 times faster), line 3 (size 4, 3.3 times faster). Remove")
 }
 
 func TestFitRefuses(t *testing.T) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -23,20 +22,20 @@ type simulateOptions struct {
 	genericiooptions.IOStreams
 	output output
 
-	file, objective string
-	policies        []string
-	read            simulate.ReadOptions
-	replay          simulate.Options
-	gpus            simulateGPUs
-	teams           simulateTeams
+	swf, sacct, objective string
+	policies              []string
+	read                  simulate.ReadOptions
+	replay                simulate.Options
+	gpus                  simulateGPUs
+	teams                 simulateTeams
 }
 
 func newSimulateCommand(streams genericiooptions.IOStreams) *cobra.Command {
 	o := &simulateOptions{IOStreams: streams}
 	cmd := &cobra.Command{
-		Use:   "simulate (--swf FILE | --jobs FILE --curves FILE --nodes N --node-gpus N)",
+		Use:   "simulate (--swf FILE | --sacct FILE | --jobs FILE --curves FILE --nodes N --node-gpus N)",
 		Short: "Replay a job log under Moldable and under the usual HPC policies",
-		Long: `Simulate replays a log in the Standard Workload Format, plain or gzipped, or a CSV file of GPU jobs, and compares policies. It needs no cluster.
+		Long: `Simulate replays a log in the Standard Workload Format or from sacct, plain or gzipped, or a CSV file of GPU jobs, and compares policies. It needs no cluster.
 
 The policy moldable is the planner that runs in the cluster. The policies easy (EASY backfilling) and fcfs (first come, first served) keep each job's recorded size. The policy largest gives each job in turn the largest size that fits. The policy las, for GPU jobs, is least attained service: a job that has had 16 GPU-hours is preempted for those that have not.
 
@@ -49,15 +48,16 @@ GPU jobs have the columns job, submit_seconds, user, profile and size, and their
   # Submit jobs 500 at a time, with estimates that are off by up to a factor of two
   kubectl moldable simulate --swf examples/trace.swf --burst 500 --estimate-error 2
 
-  # Try fair share on your own log, with three times the share for user 7
-  kubectl moldable simulate --swf log.swf.gz --fair-share --weights 7=3
+  # Try fair share on your Slurm cluster's log, with three times the share for one user
+  ` + simulate.SacctCommand + ` > log.txt
+  kubectl moldable simulate --sacct log.txt --cores 2048 --fair-share --weights user7=3
 
   # Plot the comparison
   kubectl moldable simulate --swf log.swf.gz --limit 10000 -o svg > comparison.svg
 
   # Replay GPU jobs that can be resized by a restart
   kubectl moldable simulate --jobs examples/gpu-jobs.csv --curves examples/gpu-curves.csv --nodes 4 --node-gpus 4 --resize`,
-		Args:              noArguments("give the trace with --swf, or GPU jobs with --jobs"),
+		Args:              noArguments("give the trace with --swf or --sacct, or GPU jobs with --jobs"),
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := o.checkInput(cmd.Flags()); err != nil {
@@ -74,9 +74,11 @@ GPU jobs have the columns job, submit_seconds, user, profile and size, and their
 	}
 	o.output.addFlag(cmd, append([]string{"chart", "svg"}, objectFormats...)...)
 	flags := cmd.Flags()
-	flags.StringVar(&o.file, "swf", "", "The trace `file`, or - for standard input")
+	flags.StringVar(&o.swf, "swf", "", "The trace `file`, or - for standard input")
+	flags.StringVar(&o.sacct, "sacct", "", "The `file` that sacct wrote, or - for standard input")
+	flags.BoolVar(&o.replay.TimeLimits, "time-limits", false, "Tell the policies each job's time limit, not its run time")
 	flags.IntVar(&o.read.Limit, "limit", 0, "Replay only the first `N` usable records (default: all)")
-	flags.IntVar(&o.read.Cores, "cores", 0, "The machine's size (default: the trace's MaxProcs, else its MaxNodes)")
+	flags.IntVar(&o.read.Cores, "cores", 0, "The machine's size (default: the trace's MaxProcs, else its MaxNodes, else the most in use)")
 	flags.Float64Var(&o.replay.Efficiency, "efficiency", 0.7, "A job's speedup on its recorded cores, divided by those cores")
 	flags.Float64Var(&o.replay.EstimateError, "estimate-error", 1, "Tell the policies run times that are off by up to this `factor`, either way")
 	flags.IntVar(&o.replay.Burst, "burst", 0, "Submit `N` consecutive jobs at once, and report means over the first ten such bursts")
@@ -103,9 +105,11 @@ func (o *simulateOptions) checkInput(flags *pflag.FlagSet) error {
 	given, foreign, policies := "--swf", simulateGPUFlags, []string{"moldable", "easy", "fcfs", "largest"}
 	switch {
 	case o.gpus.jobs != "":
-		given, foreign, policies = "--jobs", []string{"swf", "cores", "efficiency"}, []string{"moldable", "easy", "las"}
-	case o.file == "":
-		return errors.New("give the trace with --swf FILE, or GPU jobs with --jobs FILE")
+		given, foreign, policies = "--jobs", []string{"swf", "sacct", "cores", "efficiency", "time-limits"}, []string{"moldable", "easy", "las"}
+	case o.sacct != "":
+		given, foreign = "--sacct", slices.Concat(foreign, []string{"swf"})
+	case o.swf == "":
+		return errors.New("give the trace with --swf FILE or --sacct FILE, or GPU jobs with --jobs FILE")
 	}
 	if i := slices.IndexFunc(foreign, flags.Changed); i >= 0 {
 		return fmt.Errorf("--%s does not go with %s", foreign[i], given)
@@ -132,6 +136,8 @@ func (o *simulateOptions) check() error {
 		return fmt.Errorf("--efficiency must be above 0 and at most 1, not %v", o.replay.Efficiency)
 	case !(o.replay.EstimateError >= 1 && o.replay.EstimateError <= simulateWorstError):
 		return fmt.Errorf("--estimate-error must be a factor from 1 (true estimates) to %d, not %v", simulateWorstError, o.replay.EstimateError)
+	case o.replay.TimeLimits && o.replay.EstimateError > 1:
+		return errors.New("give --time-limits or --estimate-error, not both")
 	case !known:
 		return fmt.Errorf("--objective %q is not known: choose balanced or makespan", o.objective)
 	case len(o.policies) == 0:
@@ -170,29 +176,19 @@ func (o *simulateOptions) run(ctx context.Context) error {
 }
 
 func (o *simulateOptions) replayTrace(ctx context.Context) (simulate.Report, error) {
-	trace, err := simulateInput(o.file, o.In, func(r io.Reader) (*simulate.Trace, error) { return simulate.ReadSWF(r, o.read) })
+	file, read, guess := o.swf, simulate.ReadSWF, "the trace states no MaxProcs or MaxNodes, so the machine has the %d cores of its widest job"
+	if o.sacct != "" {
+		file, read, guess = o.sacct, simulate.ReadSacct, "sacct does not give the machine's size, so it has %d cores, the most that the log shows in use at once"
+	}
+	trace, err := readInput(file, o.In, func(r io.Reader) (*simulate.Trace, error) { return read(r, o.read) })
 	if err != nil {
 		return simulate.Report{}, err
 	}
 	if trace.CoresGuessed {
-		warn(o.ErrOut, fmt.Sprintf("the trace states no MaxProcs or MaxNodes, so the machine has the %d cores of its widest job; --cores sets another size", trace.Cores))
+		warn(o.ErrOut, fmt.Sprintf(guess+"; --cores sets another size", trace.Cores))
+	}
+	if o.replay.TimeLimits && !slices.ContainsFunc(trace.Records, func(r simulate.Record) bool { return r.Limit > 0 }) {
+		return simulate.Report{}, errors.New("--time-limits: no job has one; it is field 9 of a trace, and Timelimit for sacct")
 	}
 	return simulate.Run(ctx, trace, o.replay)
-}
-
-// simulateInput reads a file, or standard input for "-", and names it in an error.
-func simulateInput[T any](path string, stdin io.Reader, read func(io.Reader) (T, error)) (contents T, err error) {
-	r, name := stdin, "standard input"
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return contents, err
-		}
-		defer file.Close()
-		r, name = file, path
-	}
-	if contents, err = read(r); err != nil {
-		err = fmt.Errorf("%s: %w", name, err)
-	}
-	return contents, err
 }

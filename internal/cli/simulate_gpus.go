@@ -64,11 +64,11 @@ func (o *simulateOptions) replayGPUs(ctx context.Context) (simulate.Report, erro
 	if err := o.checkGPUs(); err != nil {
 		return simulate.Report{}, err
 	}
-	curves, err := simulateInput(g.curves, o.In, simulate.ReadCurves)
+	curves, err := readInput(g.curves, o.In, simulate.ReadCurves)
 	if err != nil {
 		return simulate.Report{}, err
 	}
-	jobs, err := simulateInput(g.jobs, o.In, func(r io.Reader) ([]simulate.GPUJob, error) { return simulate.ReadJobs(r, curves, g.cluster) })
+	jobs, err := readInput(g.jobs, o.In, func(r io.Reader) ([]simulate.GPUJob, error) { return simulate.ReadJobs(r, curves, g.cluster) })
 	if err != nil {
 		return simulate.Report{}, err
 	}

@@ -70,6 +70,8 @@ func (o *simulateOptions) printTable(report simulate.Report) error {
 	estimates := "true estimates"
 	if o.replay.EstimateError > 1 {
 		estimates = fmt.Sprintf("estimates off by up to %v×", o.replay.EstimateError)
+	} else if o.replay.TimeLimits {
+		estimates = "time limits as estimates"
 	}
 	setting := fmt.Sprintf("%s, with efficiency %v", human.Count(report.Cores, "core"), o.replay.Efficiency)
 	if report.GPUs > 0 {

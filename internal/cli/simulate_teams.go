@@ -77,7 +77,7 @@ func (o *simulateOptions) warnOfUsers(users []simulate.UserResult) {
 		return
 	}
 	if len(users) == 1 {
-		warn(o.ErrOut, "the jobs have one user or none, so --fair-share changes nothing; the user is field 12 of a trace, and the column user of GPU jobs")
+		warn(o.ErrOut, "the jobs have one user or none, so --fair-share changes nothing; the user is field 12 of a trace, or else the column user")
 	}
 	for _, name := range slices.Sorted(maps.Keys(share.Weights)) {
 		if !slices.ContainsFunc(users, func(u simulate.UserResult) bool { return u.User == name }) {

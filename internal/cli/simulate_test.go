@@ -56,6 +56,19 @@ func TestSimulateTableAndPlot(t *testing.T) {
 	}
 }
 
+func TestSimulateSacct(t *testing.T) {
+	// EASY lets the third job pass the second only if it is known to end in time.
+	const log = `JobID|User|Submit|Start|Elapsed|Timelimit|AllocCPUS|State
+1|u1|2025-03-01T10:00:00|2025-03-01T10:00:00|00:10:00|00:10:00|1|TIMEOUT
+2|u2|2025-03-01T10:00:00|2025-03-01T10:10:00|00:10:00|01:00:00|2|COMPLETED
+3|u1|2025-03-01T10:00:00|2025-03-01T10:20:00|00:05:00|01:00:00|1|FAILED
+`
+	o := succeed(t, log, "simulate --sacct - --policy easy --by-user -o json")
+	wantPhrases(t, o.out, `"makespanSeconds": 1200`, `"user": "u2"`)
+	wantPhrases(t, o.errOut, "it has 2 cores")
+	wantPhrases(t, succeed(t, log, "simulate --sacct - --policy easy --time-limits -o json").out, `"makespanSeconds": 1500`)
+}
+
 func TestSimulateRefusesBadFlags(t *testing.T) {
 	for flag, want := range map[string]string{
 		"--efficiency=0":       "--efficiency must be",
@@ -67,6 +80,8 @@ func TestSimulateRefusesBadFlags(t *testing.T) {
 		"--burst=3":            "a burst of 3 jobs",
 		"--swf=missing.swf":    "missing.swf",
 		"--resize":             "--resize does not go with --swf",
+		"--sacct=log":          "--swf does not go with --sacct",
+		"--time-limits":        "no job has one",
 		"--policy=las":         "las needs GPU jobs",
 	} {
 		if status, out, errOut := simulateWith(t, flag); status != 1 || out != "" || !strings.Contains(errOut, want) {

@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/moldable-sched/moldable/internal/simulate/table"
+	"github.com/moldable-sched/moldable/internal/plugin/sheet"
 	"github.com/moldable-sched/moldable/pkg/speedup"
 )
 
@@ -33,7 +33,7 @@ type GPUJob struct {
 
 // ReadCurves reads a CSV file with the columns profile, size and seconds.
 func ReadCurves(r io.Reader) (Curves, error) {
-	rows, err := table.Read(r, []string{"profile", "size", "seconds"})
+	rows, err := sheet.ReadNamed(r, []string{"profile", "size", "seconds"})
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func (c Curves) Strays(jobs []GPUJob) []string {
 // ReadJobs reads a CSV file with the columns job, submit_seconds, profile, size and
 // optionally user. It returns the jobs by submit time.
 func ReadJobs(r io.Reader, curves Curves, c Cluster) ([]GPUJob, error) {
-	rows, err := table.Read(r, []string{"job", "submit_seconds", "profile", "size"}, "user")
+	rows, err := sheet.ReadNamed(r, []string{"job", "submit_seconds", "profile", "size"}, "user")
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +91,7 @@ func ReadJobs(r io.Reader, curves Curves, c Cluster) ([]GPUJob, error) {
 	return jobs, nil
 }
 
-func jobIn(row table.Row, curves Curves, c Cluster) (GPUJob, error) {
+func jobIn(row sheet.Record, curves Curves, c Cluster) (GPUJob, error) {
 	name, errName := row.Name("job")
 	submit, errSubmit := row.Number("submit_seconds", 0, maxSeconds)
 	profile, errProfile := row.Name("profile")
@@ -109,7 +109,7 @@ func jobIn(row table.Row, curves Curves, c Cluster) (GPUJob, error) {
 	return GPUJob{Name: name, User: row.Text("user"), Profile: profile, Submit: submit, Size: size, Curve: curves[profile]}, nil
 }
 
-func gpusIn(row table.Row) (int, error) {
+func gpusIn(row sheet.Record) (int, error) {
 	size, err := row.Number("size", 0, MaxNodes*MaxNodeGPUs)
 	if err == nil && (size < 1 || size != math.Trunc(size)) {
 		err = row.Fault("size", "is not a whole number of GPUs, from 1")

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/moldable-sched/moldable/pkg/speedup"
 )
 
 const (
@@ -77,4 +79,17 @@ func TestBadJobsAreNamed(t *testing.T) {
 			t.Errorf("%q: got %v, want %s", rows, err, want)
 		}
 	}
+}
+
+func FuzzReadJobs(f *testing.F) {
+	f.Add(someCurves, jobsHeader+"b,7.5,u1,net,4\na,2,,net,1\n")
+	f.Add("sep=;\nprofile;size;seconds\nnet;1;1.200,5\n", "| job | submit_seconds | profile | size |\n|--|--|--|--|\n| a | 0 | net | 1 |\n")
+	f.Fuzz(func(t *testing.T, curves, jobs string) {
+		read, _ := readBoth(curves, jobs)
+		for _, j := range read {
+			if _, err := speedup.Table(j.Curve); err != nil || j.Name == "" || !(j.Submit >= 0) || j.Size < 1 {
+				t.Errorf("%+v was read: %v", j, err)
+			}
+		}
+	})
 }

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/moldable-sched/moldable/internal/simulate/table"
+	"github.com/moldable-sched/moldable/internal/plugin/sheet"
 )
 
 // polluxCluster is the testbed of the Pollux paper, and polluxNumbers are the workloads that we have of it.
@@ -46,8 +46,8 @@ type figures struct{ mean, p99, makespan, restarts, wait float64 }
 func published(tb testing.TB, load string) (f figures) {
 	tb.Helper()
 	columns := map[string]*float64{"mean_jct_seconds": &f.mean, "p99_jct_seconds": &f.p99, "makespan_seconds": &f.makespan}
-	rows := polluxFile(tb, "published", func(r io.Reader) ([]table.Row, error) {
-		return table.Read(r, []string{"workload", "policy", "mean_jct_seconds", "p99_jct_seconds", "makespan_seconds"})
+	rows := polluxFile(tb, "published", func(r io.Reader) ([]sheet.Record, error) {
+		return sheet.ReadNamed(r, []string{"workload", "policy", "mean_jct_seconds", "p99_jct_seconds", "makespan_seconds"})
 	})
 	for _, row := range rows {
 		if row.Text("policy") != "pollux" || !slices.ContainsFunc(polluxNumbers, func(n int) bool { return row.Text("workload") == fmt.Sprint(load, "-", n) }) {

@@ -55,7 +55,9 @@ type Options struct {
 	// EstimateError, if above 1, scales each estimate by a log-uniform factor
 	// between its inverse and itself. Seed draws the factors.
 	EstimateError float64
-	Seed          uint64
+	// TimeLimits tells the policies the time that a job asked for, where that is above its run time.
+	TimeLimits bool
+	Seed       uint64
 	// Burst, if positive, replays runs of so many consecutive jobs, each
 	// submitted at once to an idle machine.
 	Burst int

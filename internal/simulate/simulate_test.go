@@ -86,7 +86,7 @@ func TestMoldableBeatsEASYOnPublicTraces(t *testing.T) {
 
 func TestPoliciesByHand(t *testing.T) {
 	// Speedup is linear. The third job fits before the second; the fourth would delay it.
-	trace := &Trace{Cores: 4, Records: []Record{{0, 100, 2, ""}, {1, 40, 4, ""}, {2, 60, 1, ""}, {3, 200, 1, ""}}}
+	trace := &Trace{Cores: 4, Records: []Record{{0, 100, 2, "", 0}, {1, 40, 4, "", 0}, {2, 60, 1, "", 0}, {3, 200, 1, "", 0}}}
 	want := []Result{
 		{Policy: FCFS, Responses: []float64{100, 139, 198, 337}, MaxWait: 138, Makespan: 340},
 		{Policy: EASY, Responses: []float64{60, 100, 139, 337}, MaxWait: 137, Makespan: 340},
@@ -156,7 +156,7 @@ func TestBursts(t *testing.T) {
 func TestCancel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	trace := &Trace{Cores: 1, Records: []Record{{0, 1, 1, ""}, {0, 1, 1, ""}}}
+	trace := &Trace{Cores: 1, Records: []Record{{0, 1, 1, "", 0}, {0, 1, 1, "", 0}}}
 	_, err := Run(ctx, trace, Options{Policies: Policies(), Efficiency: 1, Progress: func(Policy, int, int) { cancel() }})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want the context's error", err)

@@ -3,6 +3,9 @@ package simulate
 import (
 	"bytes"
 	"compress/gzip"
+	"fmt"
+	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -27,7 +30,7 @@ const sample = `; Computer: Zürich
 func TestReadSWF(t *testing.T) {
 	want := &Trace{
 		Cores:   8,
-		Records: []Record{{5, 2.5, 1, ""}, {10, 100, 4, ""}, {40, 60, 8, ""}},
+		Records: []Record{{5, 2.5, 1, "", 0}, {10, 100, 4, "", 0}, {40, 60, 8, "", 0}},
 		Skipped: []Skip{
 			{"no run time (field 4), as for a job that was cancelled while it waited", 2, 7},
 			{"no processors (field 5)", 1, 9},
@@ -73,6 +76,44 @@ func TestMachineSizeAndLimit(t *testing.T) {
 	}
 }
 
+func TestTheLinesOfOneJobAreOneRecord(t *testing.T) {
+	line := func(job, submit, runtime, status int) string {
+		return fmt.Sprintf("%d %d 0 %d 2 -1 -1 2 900 -1 %d 7\n", job, submit, runtime, status)
+	}
+	whole, parts, next := line(1, 5, 90, 1), line(1, 5, 50, 2)+line(1, -1, 40, 3), line(2, 8, 30, 0)
+	want := []Record{{5, 90, 2, "7", 900}, {8, 30, 2, "7", 900}}
+	for name, text := range map[string]string{
+		"whole, then parts": whole + parts + next,
+		"parts, then whole": parts + whole + next,
+		"only parts":        parts + next,
+		"parts apart":       line(1, 5, 50, 2) + next + line(1, -1, 40, 4),
+	} {
+		got, err := ReadSWF(strings.NewReader(text), ReadOptions{})
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		if diff := cmp.Diff(want, got.Records); diff != "" {
+			t.Errorf("%s:\n%s", name, diff)
+		}
+	}
+	if got, err := ReadSWF(strings.NewReader(parts+next), ReadOptions{Limit: 1}); err != nil || !slices.Equal(got.Records, want[:1]) {
+		t.Errorf("a limit cut a job short: %+v, %v", got, err)
+	}
+}
+
+// endless repeats its text for ever.
+type endless string
+
+func (e endless) Read(p []byte) (int, error) { return copy(p, e), nil }
+
+func TestALimitStopsTheReading(t *testing.T) {
+	swf, errSWF := ReadSWF(endless("1 0 0 5 4\n"), ReadOptions{Limit: 100})
+	sacct, errSacct := ReadSacct(io.MultiReader(strings.NewReader("Submit|NCPUS|ElapsedRaw\n"), endless("1700000000|4|5\n")), ReadOptions{Limit: 100})
+	if errSWF != nil || errSacct != nil || len(swf.Records) != 100 || len(sacct.Records) != 100 {
+		t.Errorf("got %v and %v", errSWF, errSacct)
+	}
+}
+
 func TestBadTraces(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                            "no usable record",
@@ -91,23 +132,28 @@ func TestBadTraces(t *testing.T) {
 	}
 }
 
-// Whatever is read must replay under every policy.
 func FuzzReadSWF(f *testing.F) {
 	f.Add([]byte(sample))
+	f.Add([]byte("1 0 0 5 1 0 0 1 9 0 2 1\n1 -1 0 5 1 0 0 1 9 0 3 1"))
 	f.Add([]byte("1 0 0 1e-300 1000000000\n2 3e9 0 3 2"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		trace, err := ReadSWF(bytes.NewReader(data), ReadOptions{Limit: 6})
-		if err != nil {
-			return
-		}
-		report, err := Run(t.Context(), trace, Options{Policies: Policies(), Efficiency: 0.7, EstimateError: 2})
-		if err != nil && !strings.Contains(err.Error(), "146 years") {
-			t.Fatal(err)
-		}
-		for _, r := range report.Policies {
-			if r.Jobs != len(trace.Records) || !(r.MeanResponse > 0) || r.MaxWait < 0 {
-				t.Errorf("%+v", r)
-			}
+		if trace, err := ReadSWF(bytes.NewReader(data), ReadOptions{Limit: 6}); err == nil {
+			wantReplay(t, trace, Options{EstimateError: 2})
 		}
 	})
+}
+
+// wantReplay checks that whatever was read replays under every policy.
+func wantReplay(t *testing.T, trace *Trace, o Options) {
+	t.Helper()
+	o.Policies, o.Efficiency = Policies(), 0.7
+	report, err := Run(t.Context(), trace, o)
+	if err != nil && !strings.Contains(err.Error(), "146 years") {
+		t.Fatal(err)
+	}
+	for _, r := range report.Policies {
+		if r.Jobs != len(trace.Records) || !(r.MeanResponse > 0) || r.MaxWait < 0 {
+			t.Errorf("%+v", r)
+		}
+	}
 }

@@ -68,7 +68,7 @@ func TestTwoTeamsGetTheirWeights(t *testing.T) {
 }
 
 func TestResultsByUser(t *testing.T) {
-	trace := &Trace{Cores: 1, Records: []Record{{0, 3600, 1, "10"}, {0, 3600, 1, "9"}, {0, 7200, 1, "10"}}}
+	trace := &Trace{Cores: 1, Records: []Record{{0, 3600, 1, "10", 0}, {0, 3600, 1, "9", 0}, {0, 7200, 1, "10", 0}}}
 	got := run(t, trace, Options{Policies: []Policy{FCFS}, Efficiency: 1, ByUser: true}).Policies[0].Users
 	want := []UserResult{
 		{User: "9", Jobs: 1, MeanResponse: 7200, MeanWait: 3600, MaxWait: 3600, CoreHours: 1},
@@ -82,7 +82,7 @@ func TestResultsByUser(t *testing.T) {
 func TestAPreemptedJobRunsAgainFromTheStart(t *testing.T) {
 	o := Options{Efficiency: 1, Urgent: 1, MinRuntime: time.Hour}
 	for _, policy := range []Policy{Moldable, EASY} {
-		jobs, err := newJobs(&Trace{Cores: 1, Records: []Record{{0, 7200, 1, ""}, {60, 600, 1, ""}}}, o)
+		jobs, err := newJobs(&Trace{Cores: 1, Records: []Record{{0, 7200, 1, "", 0}, {60, 600, 1, "", 0}}}, o)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -61,10 +61,14 @@ func newJobs(t *Trace, o Options) ([]job, error) {
 			return nil, err
 		}
 		estimate := truth
-		if o.EstimateError > 1 {
-			if estimate, err = curve(factors()); err != nil {
-				return nil, err
-			}
+		switch {
+		case o.TimeLimits && r.Limit > r.Runtime:
+			estimate, err = curve(r.Limit / max(r.Runtime, 1e-9))
+		case o.EstimateError > 1:
+			estimate, err = curve(factors())
+		}
+		if err != nil {
+			return nil, err
 		}
 		jobs[i] = job{submit: duration(r.Submit - t.Records[0].Submit), recorded: r, shape: shape, truth: truth, estimate: estimate}
 	}

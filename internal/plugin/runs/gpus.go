@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/moldable-sched/moldable/internal/plugin/sheet"
 )
 
 var (
@@ -39,8 +41,8 @@ func gpusCandidates(headers []string, opts Options) []candidate {
 // gpusIn returns the count in a cell, which may be a list of resources, or "" if there is none.
 // Slurm lists the total beside the count of each type, and the total is wanted.
 func gpusIn(cell string) string {
-	if plainNumber.MatchString(cell) {
-		return cell
+	if count := bareCount(cell); sheet.IsNumber(count) {
+		return count
 	}
 	// Doubled, one comma can end an entry and another begin the next.
 	entries := listedGPUs.FindAllStringSubmatch(strings.ReplaceAll(cell, ",", ",,"), -1)
@@ -56,10 +58,10 @@ func gpusIn(cell string) string {
 func countsGPUs(cell string) bool { return gpusIn(cell) != "" }
 
 // varyingGPUs returns the first of some columns whose count of GPUs is not always the same.
-func (s *sheet) varyingGPUs(found []candidate) (candidate, bool) {
+func (s *source) varyingGPUs(found []candidate) (candidate, bool) {
 	for _, c := range found {
-		first := gpusIn(s.rows[0].cells[c.column])
-		if slices.ContainsFunc(s.rows, func(r row) bool { return gpusIn(r.cells[c.column]) != first }) {
+		first := gpusIn(s.Rows[0].Cells[c.column])
+		if slices.ContainsFunc(s.Rows, func(r sheet.Row) bool { return gpusIn(r.Cells[c.column]) != first }) {
 			return c, true
 		}
 	}
@@ -69,9 +71,9 @@ func (s *sheet) varyingGPUs(found []candidate) (candidate, bool) {
 // gpus takes 1.500 for a fraction wherever the times would, since people do write shares of a GPU.
 func (n notation) gpus(cell string) (int, error) {
 	count := gpusIn(cell)
-	v, err := parseNumber(count, n.decimal)
+	v, err := sheet.ParseNumber(count, n.decimal)
 	if err != nil {
-		v, err = parseNumber(count, otherMark(n.decimal))
+		v, err = sheet.ParseNumber(count, sheet.OtherMark(n.decimal))
 	}
 	if err != nil || v != math.Trunc(v) || v < 1 || v > math.MaxInt32 {
 		return 0, errNotGPUs

@@ -1,26 +1,17 @@
-// Package runs reads a table of measured runs, as people and spreadsheets save
-// it, and tells whether it mixes several workloads.
+// Package runs reads a table of measured runs, as people, spreadsheets, schedulers
+// and benchmark tools write it, and tells whether it mixes several workloads.
 package runs
 
 import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"math"
-	"slices"
 	"strings"
 
+	"github.com/moldable-sched/moldable/internal/plugin/sheet"
 	"github.com/moldable-sched/moldable/internal/plugin/textfile"
 	"github.com/moldable-sched/moldable/pkg/speedup"
-)
-
-// The limits of a file, counted after decompression.
-const (
-	MaxBytes   = 32 << 20
-	MaxLines   = 250_000
-	MaxColumns = 256
-	MaxCells   = 4_000_000
 )
 
 // Options settle what a file leaves open. The zero value detects everything.
@@ -51,11 +42,15 @@ type Table struct {
 	Runs []Run
 	// Warnings tell what was skipped or assumed.
 	Warnings []string
+
+	// program is the column in which a tool names what it ran, or -1.
+	program int
 }
 
 // A Run is one row.
 type Run struct {
 	speedup.Point
+	Line int
 	// Cells has one entry for each column.
 	Cells []string
 }
@@ -72,18 +67,18 @@ func Read(r io.Reader, opts Options) (*Table, error) {
 	if opts.CoresColumn != "" && opts.GPUsColumn != "" {
 		return nil, errors.New("give --cores-column or --gpus-column, not both")
 	}
-	text, err := textfile.Decode(r, MaxBytes)
+	text, err := textfile.Decode(r, sheet.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	s, err := readSheet(string(text.Data), opts)
+	s, err := open(text.Data, opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.keep(opts.Where); err != nil {
+	if err := s.selectRuns(opts); err != nil {
 		return nil, err
 	}
-	t := &Table{Columns: s.header.cells}
+	t := &Table{Columns: s.Header.Cells, Warnings: s.warnings, program: s.program}
 	if err := t.chooseColumns(s, opts); err != nil {
 		return nil, err
 	}
@@ -96,28 +91,11 @@ func Read(r io.Reader, opts Options) (*Table, error) {
 	return t, nil
 }
 
-// keep drops the rows that fail a condition. It runs before any number is read,
-// so that a condition can leave out failed runs.
-func (s *sheet) keep(conditions []Setting) error {
-	for _, c := range conditions {
-		column, err := columnNamed(s.header.cells, c.Column)
-		if err != nil {
-			return fmt.Errorf("--where: %w", err)
-		}
-		seen := map[string]bool{}
-		s.rows = slices.DeleteFunc(s.rows, func(r row) bool {
-			seen[r.cells[column]] = true
-			return !strings.EqualFold(r.cells[column], strings.TrimSpace(c.Value))
-		})
-		if len(s.rows) == 0 {
-			return fmt.Errorf("--where: no row has %q in column %q, only %s", c.Value, c.Column, quoteSome(slices.Sorted(maps.Keys(seen))))
-		}
-	}
-	return nil
-}
-
 // parse turns the rows into runs.
-func (t *Table) parse(s *sheet, opts Options) error {
+func (t *Table) parse(s *source, opts Options) error {
+	for _, r := range s.Rows {
+		r.Cells[t.Runtime] = bareTime(r.Cells[t.Runtime])
+	}
 	n, warning, err := s.notation(t.Runtime, opts)
 	if err != nil {
 		return err
@@ -130,29 +108,34 @@ func (t *Table) parse(s *sheet, opts Options) error {
 		size = n.gpus
 	}
 	var skipped []int
-	for _, r := range s.rows {
-		if isMissing(r.cells[t.Runtime]) {
-			skipped = append(skipped, r.line)
+	for _, r := range s.Rows {
+		if rest, hashed := strings.CutPrefix(r.Cells[t.Size], "#"); hashed && t.Size == 0 && sheet.IsNumber(rest) {
+			continue // commented out
+		}
+		run := Run{Line: r.Line, Cells: r.Cells}
+		var badTime error
+		// A scheduler records no time for what ran less than its tick.
+		if run.Seconds, badTime = n.seconds(r.Cells[t.Runtime]); isMissing(r.Cells[t.Runtime]) || s.coarse && errors.Is(badTime, errNoTime) {
+			skipped = append(skipped, r.Line)
 			continue
 		}
-		run := Run{Cells: r.cells}
-		if run.Cores, err = size(r.cells[t.Size]); err != nil {
-			return s.cellError(r, t.Size, err)
+		if run.Cores, err = size(r.Cells[t.Size]); err != nil {
+			return s.Header.CellError(r, t.Size, err)
 		}
-		if run.Seconds, err = n.seconds(r.cells[t.Runtime]); err != nil {
-			return s.cellError(r, t.Runtime, err)
+		if badTime != nil {
+			return s.Header.CellError(r, t.Runtime, badTime)
 		}
-		if t.Unit == "" && plainNumber.MatchString(r.cells[t.Runtime]) {
+		if t.Unit == "" && sheet.IsNumber(r.Cells[t.Runtime]) {
 			t.Unit = n.unit.name
 		}
 		t.Runs = append(t.Runs, run)
 	}
-	if last := s.rows[len(s.rows)-1]; t.endsInATotal() && !isMissing(last.cells[t.Runtime]) {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("line %d was read as a run, but it is the sum of those above it; if it is a total, remove it", last.line))
+	if last := s.Rows[len(s.Rows)-1]; t.endsInATotal() && t.Runs[len(t.Runs)-1].Line == last.Line {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("line %d was read as a run, but it is the sum of those above it; if it is a total, remove it", last.Line))
 	}
 	switch {
 	case len(t.Runs) == 0:
-		return fmt.Errorf("no row below the header on line %d has a time in column %q", s.header.line, t.Columns[t.Runtime])
+		return fmt.Errorf("no row below the header on line %d has a time in column %q", s.Header.Line, t.Columns[t.Runtime])
 	case len(skipped) == 1:
 		t.Warnings = append(t.Warnings, fmt.Sprintf("line %d has no time and was left out", skipped[0]))
 	case len(skipped) > 1:
@@ -175,16 +158,12 @@ func (t *Table) endsInATotal() bool {
 	return rest.Cores == 0 && math.Abs(rest.Seconds) <= allowed
 }
 
-// isMissing recognises the ways to write that a run has no result.
-func isMissing(cell string) bool {
-	return len(cell) <= 4 && slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}, strings.ToLower(cell))
-}
-
 func (n notation) cores(cell string) (int, error) {
-	v, err := parseNumber(cell, n.decimal)
+	cell = bareCount(cell)
+	v, err := sheet.ParseNumber(cell, n.decimal)
 	if err != nil || v != math.Trunc(v) {
 		// A count has no fraction, so 1.024 is a thousand and more whatever the times look like.
-		v, err = parseNumber(cell, otherMark(n.decimal))
+		v, err = sheet.ParseNumber(cell, sheet.OtherMark(n.decimal))
 	}
 	if err != nil || v != math.Trunc(v) || v < 1 || v > math.MaxInt32 {
 		return 0, errors.New("is not a whole number of cores from 1 to 2147483647")

@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/moldable-sched/moldable/internal/plugin/runs"
+	"github.com/moldable-sched/moldable/internal/plugin/sheet"
 	"github.com/moldable-sched/moldable/pkg/speedup"
 )
 
@@ -54,9 +55,28 @@ var (
 			text: "cores,time,state\n2,5400,OK\n4,0,failed\n1024,90.5,ok\n",
 			opts: runs.Options{Where: []runs.Setting{{Column: "State", Value: "ok"}}},
 		},
-		"missing time":    {text: "cores,time\n2,5400\n4,N/A\n1024,90.5\n", warning: "line 3 has no time"},
-		"code page":       {text: "cores,time,by\n2,5400,M\xfcller\n1024,90.5,\n", warning: "line 2 is not UTF-8"},
-		"assumed decimal": {text: "cores;time\n2;1,500h\n1024;90,500\n", warning: "comma as the decimal mark"},
+		"a word after an acronym": {text: "cores,CPUSystemTime,CPUUserTime,JobTime\n2,1,1,5400\n1024,1,1,90.5\n"},
+		"load, and no size":       {text: "%CPU,threads,time\n190,2,5400\n900,1024,90.5\n"},
+		"hosts by name":           {text: "node,workers,time\nn1,2,5400\nn2,1024,90.5\n"},
+		"gnuplot":                 {text: "# A study, in March\n# threads time (s)\n2\t5400\n\n\n1024   90.5\n"},
+		"gnuplot with tabs":       {text: "#threads\ttime\n2 5400\n1024 90.5\n"},
+		"row numbers":             {text: "# threads time\n1 2 5400\n2 1024 90.5\n"},
+		"aligned words":           {text: "Number of cores   Run time\n2     1h 30m\n1024  90.5 s\n"},
+		"errors and emphasis":     {text: "Results:\n\n| **Threads** | Time [s] |\n|-|-|\n| 2 threads | 5400 ± 12 |\n| `1024` | **90.5** +/- 0.2 |\n"},
+		"errors with units":       {text: "cores,time\n2,90 ± 1 min\n1024,90.5 s ± 20 ms\n"},
+		"errors between spaces":   {text: "cores time\n2 5400 ± 3\n1024 90.5 s ± 0.1 s\n"},
+		"a speedup in brackets":   {text: "cores,time\n2,5400 (1.0x)\n1024,90.5 (59.7x)\n"},
+		"statistics":              {text: "cores,min_time,mean_time,median_time\n2,1,2,5400\n1024,1,2,90.5\n"},
+		"JSON":                    {text: `[{"config": {"threads": 2}, "seconds": 5400}, {"seconds": "90.5", "config": {"threads": 1024}, "note": null}]`},
+		"JSON lines":              {text: "{\"cores\": 2, \"time\": 5400, \"data\": \"a\"}\n{\"cores\": 1024, \"time\": 90.5}\n"},
+		"a program's log":         {text: "starting\ndone: threads=2 time=5400s\nstarting\ndone: threads=1024 time=90.5s\n"},
+		"failed runs":             {text: "cores,time,status\n2,5400,ok\n4,0,Timed out\n1024,90.5,\n", warning: "left out 1 run that did not succeed: line 3 (status=Timed out)"},
+		"exit codes":              {text: "cores,time,exit_code\n2,5400,0\n4,1,137\n1024,90.5,0\n", warning: "line 3 (exit_code=137)"},
+		"failed runs on purpose":  {text: "cores,time,rc\n2,5400,1\n4,1,0\n1024,90.5,1\n", opts: runs.Options{Where: []runs.Setting{{Column: "rc", Value: "1"}}}},
+		"a word for a time":       {text: "cores,time\n1,OOM\n2,5400\n1024,90.5\n", warning: "line 2 has no time"},
+		"missing time":            {text: "cores,time\n2,5400\n4,N/A\n1024,90.5\n", warning: "line 3 has no time"},
+		"code page":               {text: "cores,time,by\n2,5400,M\xfcller\n1024,90.5,\n", warning: "line 2 is not UTF-8"},
+		"assumed decimal":         {text: "cores;time\n2;1,500h\n1024;90,500\n", warning: "comma as the decimal mark"},
 	}
 )
 
@@ -91,6 +111,11 @@ var faults = []struct {
 	{text: "cores,time,note\n4,1,\"oops\n8,2,fine\n", want: "line 2 opens a quote"},
 	{text: "cores,time\n4,1\n\n0.5,2\n", want: `line 4, column "cores": "0.5" is not a whole number`},
 	{text: "cores,time\n#DIV/0!,1\n8,2\n", want: `line 2, column "cores"`},
+	{text: "cores,CPUSystemTime\n4,1\n", want: "is known to hold the run time"},
+	{text: "cpu %,time\n98,1\n", want: "is known to hold the cores"},
+	{text: "cores,time,state\n4,1,FAILED\n", want: "no run succeeded: line 2 has state=FAILED"},
+	{text: "[{\"cores\": 1, \"time\": 2},\n{\"cores\": 2, \"time\": \"soon\"}]", want: `line 2, column "time"`},
+	{text: "[{\"cores\": 1, \"time\": 2},\n{\"cores\": 2, \"time\": 1}", want: "line 2: not valid JSON"},
 	{text: "cores,time\n4,-1\n", want: "not above zero"},
 	{text: "cores,time\n4,1e12\n", want: "50 years"},
 	{text: "cores,time\n4,30m1h\n", want: "is not a time"},
@@ -102,7 +127,7 @@ var faults = []struct {
 	{text: "cores;time\n4;1,5\n8;2.5\n", want: `line 3, column "time": "2.5" is not a number with "," as its decimal mark`},
 	{text: "cores,time\n4,1\n", opts: runs.Options{RuntimeUnit: "weeks"}, want: "--runtime-unit must be"},
 	{text: "cores,time,app\n4,1,a\n", opts: runs.Options{Where: []runs.Setting{{Column: "app", Value: "b"}}}, want: `no row has "b" in column "app", only "a"`},
-	{text: "cores,time" + strings.Repeat(",x", runs.MaxColumns) + "\n4,1\n", want: "the limit is 256"},
+	{text: "cores,time" + strings.Repeat(",x", sheet.MaxColumns) + "\n4,1\n", want: "the limit is 256"},
 }
 
 func TestFaultsNameTheLineAndTheCause(t *testing.T) {
@@ -115,10 +140,10 @@ func TestFaultsNameTheLineAndTheCause(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	for i, text := range []string{
-		strings.Repeat("x", runs.MaxBytes+1),
-		strings.Repeat("\n", runs.MaxLines+1),
-		strings.Repeat(",", runs.MaxCells+1),
-		"cores,time" + strings.Repeat(",x", 198) + strings.Repeat("\n4,1", runs.MaxCells/200+1),
+		strings.Repeat("x", sheet.MaxBytes+1),
+		strings.Repeat("\n", sheet.MaxLines+1),
+		strings.Repeat(",", sheet.MaxCells+1),
+		"cores,time" + strings.Repeat(",x", 198) + strings.Repeat("\n4,1", sheet.MaxCells/200+1),
 	} {
 		if _, err := runs.Read(strings.NewReader(text), runs.Options{}); err == nil || !strings.Contains(err.Error(), "the limit is") {
 			t.Errorf("case %d: error %v", i, err)
@@ -129,6 +154,9 @@ func TestLimits(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	for _, form := range savedForms {
 		f.Add(form.text, form.opts.CoresColumn, form.opts.RuntimeColumn, form.opts.Decimal)
+	}
+	for _, output := range outputs {
+		f.Add(output.text, "", "", "")
 	}
 	for _, tc := range faults {
 		f.Add(tc.text, "", "", "")

@@ -2,9 +2,12 @@ package runs
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/moldable-sched/moldable/internal/plugin/sheet"
 )
 
 // The range of a run time: from a microsecond to 50 years.
@@ -35,9 +38,10 @@ var units = func() map[string]unit {
 }()
 
 var (
-	term  = regexp.MustCompile(`^(` + digits + `)[\s\p{Zs}]*(\pL+)[\s\p{Zs}]*`)
+	term  = regexp.MustCompile(`^(` + sheet.Digits + `)[\s\p{Zs}]*(\pL+)[\s\p{Zs}]*`)
 	clock = regexp.MustCompile(`^(?:([0-9]+)(?:-| days?,? ))?(?:([0-9]+):)?([0-9]+):([0-5][0-9](?:[.,][0-9]+)?)$`)
 
+	errNoTime   = errors.New("is not above zero; remove a failed run, or leave it out with --where")
 	errNotATime = errors.New("is not a time such as 90, 1.5, 1h30m or 01:30:00")
 )
 
@@ -49,27 +53,30 @@ type notation struct {
 	shortClock float64
 }
 
-func (s *sheet) notation(column int, opts Options) (n notation, warning string, err error) {
+func (s *source) notation(column int, opts Options) (n notation, warning string, err error) {
 	n = notation{decimal: opts.Decimal, unit: units["s"]}
-	words := wordsOf(s.header.cells[column])
+	words := wordsOf(s.Header.Cells[column])
 	// Beside "time_max", "time_min" is not in minutes.
-	isMinimum := slices.Contains(words, "min") && slices.ContainsFunc(s.header.cells, func(header string) bool {
+	isMinimum := slices.Contains(words, "min") && slices.ContainsFunc(s.Header.Cells, func(header string) bool {
 		other := wordsOf(header)
 		return slices.Contains(other, "max") && slices.Equal(without(other, []string{"max"}), without(words, []string{"min"}))
 	})
 	if u, ok := unitOf(words); ok && !isMinimum {
 		n.unit = u
 	}
+	if s.unit != "" {
+		n.unit = units[s.unit]
+	}
 	if opts.RuntimeUnit != "" {
 		n.unit = units[strings.ToLower(opts.RuntimeUnit)]
 	}
 
-	header := strings.ToLower(s.header.cells[column])
-	hasHours := func(r row) bool { return strings.Count(r.cells[column], ":") == 2 }
+	header := strings.ToLower(s.Header.Cells[column])
+	hasHours := func(r sheet.Row) bool { return strings.Count(r.Cells[column], ":") == 2 }
 	switch {
 	case n.unit == units["m"] || n.unit == units["h"]:
 		n.shortClock = n.unit.seconds
-	case strings.Contains(header, "m:ss") || slices.ContainsFunc(s.rows, hasHours): // as time(1) and Slurm print short runs
+	case strings.Contains(header, "m:ss") || slices.ContainsFunc(s.Rows, hasHours): // as time(1) and Slurm print short runs
 		n.shortClock = 60
 	case strings.Contains(header, "h:mm"):
 		n.shortClock = 3600
@@ -80,11 +87,25 @@ func (s *sheet) notation(column int, opts Options) (n notation, warning string, 
 	return n, warning, err
 }
 
+// decimalMark finds the decimal mark of a column of times. Where it is doubtful the user must say.
+func (s *source) decimalMark(column int) (decimal, warning string, err error) {
+	mark := s.DecimalMark(column)
+	switch {
+	case mark.Doubt == nil:
+		return mark.Decimal, "", nil
+	case mark.Decimal == "":
+		return "", "", s.Header.CellError(*mark.Doubt, column, errors.New("may have a decimal mark or a thousands separator; name the decimal mark with --decimal=. or --decimal=,"))
+	}
+	role := map[string]string{".": "a thousands separator", ",": "the decimal mark"}[mark.Decimal]
+	assumed := fmt.Errorf("was read with its comma as %s; if that is wrong, pass --decimal=%s", role, sheet.OtherMark(mark.Decimal))
+	return mark.Decimal, s.Header.CellError(*mark.Doubt, column, assumed).Error(), nil
+}
+
 // seconds reads a time: a number, a sum such as 1h30m, or a clock's 01:30:00.
 func (n notation) seconds(cell string) (seconds float64, err error) {
 	switch {
-	case plainNumber.MatchString(cell):
-		seconds, err = parseNumber(cell, n.decimal)
+	case sheet.IsNumber(cell):
+		seconds, err = sheet.ParseNumber(cell, n.decimal)
 		seconds *= n.unit.seconds
 	case strings.Contains(cell, ":"):
 		seconds, err = n.clockSeconds(cell)
@@ -95,7 +116,7 @@ func (n notation) seconds(cell string) (seconds float64, err error) {
 	case err != nil:
 		return 0, err
 	case seconds <= 0:
-		return 0, errors.New("is not above zero; remove a failed run, or leave it out with --where")
+		return 0, errNoTime
 	case seconds < leastSeconds || seconds > mostSeconds:
 		return 0, errors.New("is not between a microsecond and 50 years; is --runtime-unit right?")
 	}
@@ -113,7 +134,7 @@ func (n notation) sumSeconds(cell string) (float64, error) {
 		if !known || previous > 0 && u.seconds >= previous {
 			return 0, errNotATime
 		}
-		v, err := parseNumber(m[1], n.decimal)
+		v, err := sheet.ParseNumber(m[1], n.decimal)
 		if err != nil {
 			return 0, err
 		}
@@ -129,7 +150,7 @@ func (n notation) clockSeconds(cell string) (float64, error) {
 	}
 	var days, hours, minutes, seconds float64
 	for i, field := range []*float64{&days, &hours, &minutes, &seconds} {
-		*field, _ = parseNumber(strings.Replace(m[i+1], ",", ".", 1), ".") // An absent field is zero.
+		*field, _ = sheet.ParseNumber(strings.Replace(m[i+1], ",", ".", 1), ".") // An absent field is zero.
 	}
 	switch {
 	case m[2] != "" && minutes >= 60:

@@ -82,6 +82,14 @@ func (t *Table) Mixed(groupedBy []string) (Mixture, bool) {
 	_, squares, freedom := a.groups.meet(a.sizes).center(a.logTimes)
 	mixture := Mixture{Spread: math.Exp(math.Sqrt(squares / max(freedom, 1)))}
 
+	// Each process of a pipeline has its one size, so that no statistics could tell them from a curve.
+	if t.program >= 0 && others[t.program] != nil {
+		programs := partitionBy(runs, func(r Run) string { return numerals.ReplaceAllString(r.Cells[t.program], "") })
+		if a.groups.meet(programs).count() > a.groups.count() {
+			a.groups, others[t.program] = a.groups.meet(others[t.program]), nil
+			mixture.Columns = append(mixture.Columns, t.Columns[t.program])
+		}
+	}
 	for {
 		best, bestGain := -1, 0.0
 		for column, values := range others {

@@ -1,4 +1,4 @@
-package runs
+package sheet
 
 import (
 	"errors"
@@ -8,13 +8,13 @@ import (
 	"strings"
 )
 
-// digits matches a number with any marks inside it. Spaces and apostrophes can
+// Digits matches a number with any marks inside it. Spaces and apostrophes can
 // only group thousands; what a point or a comma does depends on the notation.
-const digits = `[.,]?[0-9](?:[0-9.,]|[ '’\x{a0}\x{202f}\x{2009}][0-9]{3})*(?:[eE][-+]?[0-9]+)?`
+const Digits = `[.,]?[0-9](?:[0-9.,]|[ '’\x{a0}\x{202f}\x{2009}][0-9]{3})*(?:[eE][-+]?[0-9]+)?`
 
 var (
-	plainNumber = regexp.MustCompile(`^[-+]?` + digits + `$`)
-	anyNumber   = regexp.MustCompile(digits)
+	plainNumber = regexp.MustCompile(`^[-+]?` + Digits + `$`)
+	anyNumber   = regexp.MustCompile(Digits)
 	// grouped also takes the Indian 12,34,567.
 	grouped = regexp.MustCompile(`^[-+]?[1-9][0-9]{0,2}(?:_[0-9]{2,3})*_[0-9]{3}$`)
 	// twoFaced is a number that reads both ways, such as 1,234.
@@ -23,16 +23,20 @@ var (
 	errNotANumber = errors.New("is not a number")
 )
 
-func otherMark(mark string) string {
+// IsNumber reports whether a cell is nothing but a number, in some notation.
+func IsNumber(cell string) bool { return plainNumber.MatchString(cell) }
+
+// OtherMark returns the decimal mark that mark is not.
+func OtherMark(mark string) string {
 	if mark == "." {
 		return ","
 	}
 	return "."
 }
 
-// parseNumber reads a number whose decimal mark is known. Any other mark must
+// ParseNumber reads a number whose decimal mark is known. Any other mark must
 // group thousands properly.
-func parseNumber(text, decimal string) (float64, error) {
+func ParseNumber(text, decimal string) (float64, error) {
 	if !plainNumber.MatchString(text) {
 		return 0, errNotANumber
 	}
@@ -62,8 +66,8 @@ func provenMark(number string) string {
 	if !strings.ContainsAny(number, ".,") {
 		return ""
 	}
-	_, withPoint := parseNumber(number, ".")
-	_, withComma := parseNumber(number, ",")
+	_, withPoint := ParseNumber(number, ".")
+	_, withComma := ParseNumber(number, ",")
 	switch {
 	case withPoint == nil && withComma != nil:
 		return "."
@@ -73,42 +77,46 @@ func provenMark(number string) string {
 	return ""
 }
 
-// decimalMark finds the decimal mark of a column of times. The first number that
-// reads only one way decides. Failing that, the delimiter suggests a mark, and
-// where even that is doubtful the user must say.
-func (s *sheet) decimalMark(column int) (mark, warning string, err error) {
-	var open *row // the first with a number that reads both ways
+// A Mark is the decimal mark of a column.
+type Mark struct {
+	Decimal string
+	// Doubt is the first row with a number that reads both ways, such as 1,234,
+	// if no other settles the mark. Decimal is then a guess, or else empty.
+	Doubt *Row
+}
+
+// DecimalMark finds the decimal mark of a column. The first number that reads only
+// one way decides. Failing that, the delimiter may suggest a mark.
+func (s *Sheet) DecimalMark(column int) Mark {
+	var open *Row
 	wholeNumbers := false
-	for i, r := range s.rows {
-		cell := r.cells[column]
+	for i, r := range s.Rows {
+		cell := r.Cells[column]
 		if strings.Contains(cell, ":") {
 			continue // A clock time has no thousands, so it takes either mark.
 		}
 		for _, number := range anyNumber.FindAllString(cell, 4) {
 			if mark := provenMark(number); mark != "" {
-				return mark, "", nil
+				return Mark{Decimal: mark}
 			}
 			// Programs print 1.234s, and nobody groups the thousands of such a time.
 			if open == nil && twoFaced.MatchString(number) && (number == cell || strings.Contains(number, ",")) {
-				open = &s.rows[i]
+				open = &s.Rows[i]
 			}
 			wholeNumbers = wholeNumbers || number == cell && !strings.ContainsAny(cell, ".,")
 		}
 	}
 	if open == nil {
-		return ".", "", nil
+		return Mark{Decimal: "."}
 	}
-	comma := strings.Contains(open.cells[column], ",")
-	assumed := func(mark, role string) (string, string, error) {
-		return mark, s.cellError(*open, column, fmt.Errorf("was read with its comma as %s; if that is wrong, pass --decimal=%s", role, otherMark(mark))).Error(), nil
-	}
+	comma := strings.Contains(open.Cells[column], ",")
 	switch {
-	case !comma && (s.delimiter == ',' || s.delimiter != ';' && !wholeNumbers):
-		return ".", "", nil
-	case comma && s.delimiter == ',':
-		return assumed(".", "a thousands separator")
-	case comma && s.delimiter == ';' && !wholeNumbers:
-		return assumed(",", "the decimal mark")
+	case !comma && (s.Delimiter == ',' || s.Delimiter != ';' && !wholeNumbers):
+		return Mark{Decimal: "."}
+	case comma && s.Delimiter == ',':
+		return Mark{Decimal: ".", Doubt: open}
+	case comma && s.Delimiter == ';' && !wholeNumbers:
+		return Mark{Decimal: ",", Doubt: open}
 	}
-	return "", "", s.cellError(*open, column, errors.New("may have a decimal mark or a thousands separator; name the decimal mark with --decimal=. or --decimal=,"))
+	return Mark{Doubt: open}
 }

@@ -1,4 +1,4 @@
-package table
+package sheet
 
 import (
 	"fmt"
@@ -8,7 +8,7 @@ import (
 
 // read returns a file's names and run times as one line.
 func read(text string) (string, error) {
-	rows, err := Read(strings.NewReader(text), []string{"name", "run_seconds"}, "note")
+	rows, err := ReadNamed(strings.NewReader(text), []string{"name", "run_seconds"}, "note")
 	var all []string
 	for _, row := range rows {
 		seconds, err := row.Number("run_seconds", 0, 1e9)
@@ -42,18 +42,18 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 func TestFaultsAreNamed(t *testing.T) {
 	const header = "name,run_seconds\n"
 	for text, want := range map[string]string{
-		"\n\n":                                       "the file is empty",
-		header:                                       "line 1 is the header, and no row follows it",
-		"Runs\nname;time\na;1":                       `line 2 has no column "run_seconds"`,
-		"name,run_seconds,Name\na,1,b":               `line 1 has the column "name" twice`,
-		header + "a,1,200":                           "line 2 has 3 cells, and the header has 2",
-		header + "\"a,1\nb,2\n":                      "line 2 opens a quote",
-		header + "\na,1e999":                         `line 3, column run_seconds: "1e999" is not a number`,
-		header + "a,0x10":                            `"0x10" is not a number`,
-		header + "a,\"1,200\"":                       "may have a decimal mark or a thousands separator",
-		"name;run_seconds\na;1.200":                  "may have a decimal mark or a thousands separator",
-		header + strings.Repeat("\n", maxLines):      "more than the limit of 250000 lines",
-		header + strings.Repeat(",", maxLineBytes+1): "line 2 is longer than the limit",
+		"\n\n":                                    "the file is empty",
+		header:                                    "no rows below the header on line 1",
+		"Runs\nname;time\na;1":                    `line 2 has no column "run_seconds"`,
+		"name,run_seconds,Name\na,1,b":            `line 1 has the column "name" twice`,
+		header + "a,1,200":                        "line 2 has 3 cells but the header has 2",
+		header + "\"a,1\nb,2\n":                   "line 2 opens a quote",
+		header + "\na,1e999":                      `line 3, column run_seconds: "1e999" is not a number`,
+		header + "a,0x10":                         `"0x10" is not a number`,
+		header + "a,\"1,200\"":                    "may have a decimal mark or a thousands separator",
+		"name;run_seconds\na;1.200":               "may have a decimal mark or a thousands separator",
+		header + strings.Repeat("\n", MaxLines+1): "the limit is 250000",
+		header + strings.Repeat(",", 2<<20):       "line 2 starts a row that is too long",
 	} {
 		if _, err := read(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want %s", text, err, want)
