@@ -36,8 +36,8 @@ func (o *simulateOptions) addTeamFlags(flags *pflag.FlagSet) {
 
 func (o *simulateOptions) checkTeams(flags *pflag.FlagSet) error {
 	t, replay := &o.teams, &o.replay
-	_, badHalfLife := v1alpha1.Duration(t.halfLife).Seconds()
-	_, badMinRuntime := v1alpha1.Duration(t.minRuntime).Seconds()
+	_, badHalfLife := manifestDuration(t.halfLife).Seconds()
+	_, badMinRuntime := manifestDuration(t.minRuntime).Seconds()
 	switch {
 	case !t.fairShare && (flags.Changed("weights") || flags.Changed("half-life")):
 		return errors.New("--weights and --half-life need --fair-share")
@@ -52,10 +52,10 @@ func (o *simulateOptions) checkTeams(flags *pflag.FlagSet) error {
 	case flags.Changed("min-efficiency") && !(replay.MinEfficiency > 0 && replay.MinEfficiency <= 1):
 		return fmt.Errorf("--min-efficiency must be above 0 and at most 1, not %v", replay.MinEfficiency)
 	}
-	if replay.MinRuntime = v1alpha1.Duration(t.minRuntime).Or(0); !t.fairShare {
+	if replay.MinRuntime = manifestDuration(t.minRuntime).Or(0); !t.fairShare {
 		return nil
 	}
-	replay.ByUser, replay.FairShare = true, &v1alpha1.FairShare{HalfLife: v1alpha1.Duration(t.halfLife), Weights: map[string]v1alpha1.Weight{}}
+	replay.ByUser, replay.FairShare = true, &v1alpha1.FairShare{HalfLife: manifestDuration(t.halfLife), Weights: map[string]v1alpha1.Weight{}}
 	for _, pair := range t.weights {
 		user, number, _ := strings.Cut(pair, "=")
 		weight, err := strconv.ParseFloat(strings.TrimSpace(number), 64)

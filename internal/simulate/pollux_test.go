@@ -142,7 +142,7 @@ var gpuCases = []struct {
 	{"easy", EASY, Options{}},
 }
 
-// BenchmarkPollux gives the ratios to Pollux that docs/gpu-replays.md quotes.
+// BenchmarkPollux gives the ratios to Pollux that docs/reference/benchmarks.md quotes.
 func BenchmarkPollux(b *testing.B) {
 	benchmarkGPUs(b, func(b *testing.B, load string) ([][]GPUJob, figures) { return polluxJobs(b, load), published(b, load) })
 }

@@ -163,7 +163,7 @@ func TestCancel(t *testing.T) {
 	}
 }
 
-// BenchmarkTraces gives the ratios to EASY that docs/policy.md quotes.
+// BenchmarkTraces gives the ratios to EASY that docs/reference/benchmarks.md quotes.
 func BenchmarkTraces(b *testing.B) {
 	benchmarkTraces(b, func(b *testing.B, file string) *Trace { return publicTrace(b, file, tunedOn) })
 }
