@@ -21,7 +21,7 @@ import (
 // themselves cannot be compared, as the API server, webhooks and their owner all change them.
 const AnnotationSubmission = "moldable.dev/array-submission"
 
-// IndexReference is the value of a variable that is to hold the index too.
+// IndexReference is the value of a variable that is to hold the index too. With it, an array's templates differ in one value only.
 const IndexReference = "$(" + v1alpha1.EnvIndex + ")"
 
 // A Shape says which jobs an array has, and how many may run at once.
@@ -87,11 +87,6 @@ func tellIndex(containers []corev1.Container, index int) {
 	ours := corev1.EnvVar{Name: v1alpha1.EnvIndex, Value: strconv.Itoa(index)}
 	for i := range containers {
 		env := slices.DeleteFunc(containers[i].Env, func(v corev1.EnvVar) bool { return v.Name == ours.Name })
-		for k := range env {
-			if env[k].Value == IndexReference {
-				env[k].Value = ours.Value
-			}
-		}
 		containers[i].Env = slices.Insert(env, 0, ours)
 	}
 }

@@ -33,7 +33,7 @@ func expand(t *testing.T, model *v1alpha1.MoldableJob, shape Shape) []*v1alpha1.
 func TestExpand(t *testing.T) {
 	model := &v1alpha1.MoldableJob{}
 	model.Name = "sweep"
-	env := []corev1.EnvVar{{Name: "FILE", Value: "in-" + IndexReference}, {Name: "SHARD", Value: IndexReference}, {Name: v1alpha1.EnvIndex, Value: "9"}}
+	env := []corev1.EnvVar{{Name: "FILE", Value: "in-" + IndexReference}, {Name: v1alpha1.EnvIndex, Value: "9"}}
 	model.Spec.Template.Spec = corev1.PodSpec{InitContainers: []corev1.Container{{Env: env}}, Containers: []corev1.Container{{}, {Env: env}}}
 	before := model.DeepCopy()
 
@@ -41,7 +41,7 @@ func TestExpand(t *testing.T) {
 	if got, want := Of(&job.ObjectMeta), (Member{Array: "sweep", Index: 7, Size: 2, Parallelism: 1}); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
-	told := []corev1.EnvVar{{Name: v1alpha1.EnvIndex, Value: "7"}, env[0], {Name: "SHARD", Value: "7"}}
+	told := []corev1.EnvVar{{Name: v1alpha1.EnvIndex, Value: "7"}, env[0]}
 	want := corev1.PodSpec{InitContainers: []corev1.Container{{Env: told}}, Containers: []corev1.Container{{Env: told[:1]}, {Env: told}}}
 	if diff := cmp.Diff(want, job.Spec.Template.Spec) + cmp.Diff(before, model); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)

@@ -38,7 +38,7 @@ func TestAJobsCompletionsBecomeAnArray(t *testing.T) {
 	}
 	const indexed = "completionMode: Indexed, completions: 3, "
 	for _, c := range []struct{ spec, pod, flags, want, stderr string }{
-		{indexed + "parallelism: 2, backoffLimitPerIndex: 4", "", "-o jsonpath={..backoffLimit}{..env[*].value};", "40 0 0;41 1 1;42 2 2;", ""},
+		{indexed + "parallelism: 2, backoffLimitPerIndex: 4", "", "-o jsonpath={..backoffLimit}{..env[*].value};", ";42 $(MOLDABLE_INDEX) $(MOLDABLE_INDEX);", ""},
 		{indexed + "parallelism: 2", "", "-o yaml", `moldable.dev/array-parallelism: "2"`, ""},
 		{indexed + "parallelism: 3", "", "", "array/old[0-2] (3 jobs)", ""},
 		{indexed + "parallelism: 3", "subdomain: peers", "", "/old created", "one pod must do the work of all"},
