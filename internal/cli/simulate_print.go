@@ -14,30 +14,39 @@ import (
 
 // A simulateMeasure is a column of the comparison.
 type simulateMeasure struct {
-	name   string
-	of     func(simulate.Result) float64
-	format func(float64) string
+	name string
+	of   func(simulate.Result) float64
+	// time says that the values are seconds.
+	time bool
+}
+
+func (m simulateMeasure) format(value float64) string {
+	if m.time {
+		return chart.Duration(value)
+	}
+	return chart.Number(value)
 }
 
 // simulateMeasures returns a report's columns. The second is the tail, which the plot of responses shows too.
 func simulateMeasures(report simulate.Report) []simulateMeasure {
+	const seconds = true
 	measures := []simulateMeasure{
-		{"mean response", func(r simulate.Result) float64 { return r.MeanResponse }, chart.Duration},
-		{"p95 response", func(r simulate.Result) float64 { return r.P95Response }, chart.Duration},
-		{"slowdown", func(r simulate.Result) float64 { return r.MeanSlowdown }, chart.Number},
-		{"longest wait", func(r simulate.Result) float64 { return r.MaxWait }, chart.Duration},
-		{"core-hours", func(r simulate.Result) float64 { return r.CoreHours }, chart.Number},
-		{"makespan", func(r simulate.Result) float64 { return r.Makespan }, chart.Duration},
+		{"mean response", func(r simulate.Result) float64 { return r.MeanResponse }, seconds},
+		{"p95 response", func(r simulate.Result) float64 { return r.P95Response }, seconds},
+		{"slowdown", func(r simulate.Result) float64 { return r.MeanSlowdown }, !seconds},
+		{"longest wait", func(r simulate.Result) float64 { return r.MaxWait }, seconds},
+		{"core-hours", func(r simulate.Result) float64 { return r.CoreHours }, !seconds},
+		{"makespan", func(r simulate.Result) float64 { return r.Makespan }, seconds},
 	}
 	if report.GPUs > 0 {
-		measures[1] = simulateMeasure{"p99 response", func(r simulate.Result) float64 { return r.P99Response }, chart.Duration}
-		measures[4] = simulateMeasure{"GPU-hours", func(r simulate.Result) float64 { return r.GPUHours }, chart.Number}
-		measures = append(measures, simulateMeasure{"most restarts", func(r simulate.Result) float64 { return float64(r.MostRestarts) }, chart.Number})
+		measures[1] = simulateMeasure{"p99 response", func(r simulate.Result) float64 { return r.P99Response }, seconds}
+		measures[4] = simulateMeasure{"GPU-hours", func(r simulate.Result) float64 { return r.GPUHours }, !seconds}
+		measures = append(measures, simulateMeasure{"most restarts", func(r simulate.Result) float64 { return float64(r.MostRestarts) }, !seconds})
 	}
 	if slices.ContainsFunc(report.Policies, func(r simulate.Result) bool { return r.UrgentResponse > 0 }) {
 		measures = append(measures,
-			simulateMeasure{"urgent response", func(r simulate.Result) float64 { return r.UrgentResponse }, chart.Duration},
-			simulateMeasure{measures[4].name + " lost", func(r simulate.Result) float64 { return r.LostCoreHours + r.LostGPUHours }, chart.Number})
+			simulateMeasure{"urgent response", func(r simulate.Result) float64 { return r.UrgentResponse }, seconds},
+			simulateMeasure{measures[4].name + " lost", func(r simulate.Result) float64 { return r.LostCoreHours + r.LostGPUHours }, !seconds})
 	}
 	return measures
 }
@@ -109,7 +118,7 @@ func simulateResponses(report simulate.Report) chart.Plot {
 	const points = 200
 	plot := chart.Plot{
 		Title: "Jobs finished within a time of their submission",
-		X:     chart.Axis{Label: "response time", Log: true, Format: chart.Duration},
+		X:     chart.Axis{Label: "response time", Log: true, Time: true},
 		Y:     chart.Axis{Label: "% of jobs"},
 	}
 	for _, r := range report.Policies {
@@ -127,7 +136,7 @@ func simulateResponses(report simulate.Report) chart.Plot {
 func simulatePanels(report simulate.Report) []chart.Panel {
 	panels, measures := []chart.Panel{simulateResponses(report)}, simulateMeasures(report)
 	for _, m := range slices.Concat(measures[:1], measures[2:]) {
-		bars := chart.Bars{Title: strings.ToUpper(m.name[:1]) + m.name[1:], Y: chart.Axis{Format: m.format}, Groups: []string{""}}
+		bars := chart.Bars{Title: strings.ToUpper(m.name[:1]) + m.name[1:], Y: chart.Axis{Time: m.time}, Groups: []string{""}}
 		for _, r := range report.Policies {
 			bars.Series = append(bars.Series, chart.BarSeries{Name: string(r.Policy), Values: []float64{m.of(r)}})
 		}

@@ -41,7 +41,9 @@ func (b Bars) draw(c *canvas) error {
 	b.Y.eachTick(y, area, c.yTick)
 
 	format := b.Y.Format
-	if format == nil {
+	if format == nil && b.Y.Time {
+		format = Duration
+	} else if format == nil {
 		format = Number
 	}
 	groupWidth := area.width / float64(len(b.Groups))

@@ -39,8 +39,17 @@ func (l *layout) fold() {
 }
 
 func (l *layout) addEntry(e entry, blocks ...Job) {
+	area := func(j Job) float64 { return float64(j.size()) * (j.End - j.Start) }
+	named := map[State]int{}
 	for _, b := range blocks {
-		e.blocks, l.Jobs, l.entryOf = append(e.blocks, len(l.Jobs)), append(l.Jobs, b), append(l.entryOf, len(l.entries))
+		i := len(l.Jobs)
+		e.blocks, l.Jobs, l.entryOf, l.labels = append(e.blocks, i), append(l.Jobs, b), append(l.entryOf, len(l.entries)), append(l.labels, "")
+		if largest, found := named[b.State]; !found || area(b) > area(l.Jobs[largest]) {
+			named[b.State] = i
+		}
+	}
+	for _, i := range named {
+		l.labels[i] = e.Name
 	}
 	l.entries = append(l.entries, e)
 }

@@ -69,9 +69,9 @@ var stateNames = [...]string{Planned: "planned", Running: "running", Finished: "
 var (
 	planFills  = []string{"#8fbfe0", "#f6b980", "#9ad0a3", "#f1a3a3", "#c3b1e1", "#ecd67e", "#8fd3cf", "#e6b0d3", "#c9b59e", "#bcd184", "#aeb9f0"}
 	stateFills = [...][]string{
-		Planned:  {"#a9cdea", "#c4ddf2", "#92bde3"},
+		Planned:  {"#8fbfe6", "#aacfee", "#7aaedd"},
 		Running:  {"#7cc98d", "#9bd7a8", "#66bb7a"},
-		Finished: {"#cbd2d9", "#dde2e7", "#b9c2cb"},
+		Finished: {"#d9ae6e", "#e6c48f", "#cf9f57"},
 	}
 )
 
@@ -85,6 +85,8 @@ type layout struct {
 	count   int      // of the jobs, before any were folded
 	entries []entry
 	entryOf []int // for each of Jobs
+	// labels are written on Jobs. Of an array's blocks in one state, only the largest has one.
+	labels []string
 }
 
 func (g Gantt) layOut() (*layout, error) {

@@ -64,7 +64,7 @@ type pageJob struct {
 
 type pageBlock struct {
 	Left, Top, Width, Height float64
-	Fill                     string
+	Fill, Label              string
 }
 
 // WriteHTML writes the chart as one page that loads nothing else. It has details
@@ -107,7 +107,7 @@ func (l *layout) pageJob(job entry) pageJob {
 	}
 	for _, i := range job.blocks {
 		for _, b := range l.blocks(i, box{width: 1, height: 1}) {
-			out.Blocks = append(out.Blocks, pageBlock{b.x, b.y, b.width, b.height, l.fill(i)})
+			out.Blocks = append(out.Blocks, pageBlock{b.x, b.y, b.width, b.height, l.fill(i), l.labels[i]})
 		}
 	}
 	return out

@@ -76,7 +76,7 @@ func (l *layout) drawJob(c *canvas, i int, area box) {
 		}
 		c.rect(box{b.x + dx, b.y + dy, max(b.width-2*dx, 0.3), b.height - 2*dy}, l.fill(i))
 		if b.height >= 11 {
-			label := abbreviate(job.Name, int((b.width-4)/(charWidth*10/fontSize)))
+			label := abbreviate(l.labels[i], int((b.width-4)/(charWidth*10/fontSize)))
 			c.text(b.across(0.5), b.up(0.5)+3.5, alignCenter+` font-size="10"`, label)
 		}
 	}

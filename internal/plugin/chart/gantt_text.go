@@ -21,7 +21,7 @@ const (
 var (
 	shades      = []string{"█", "▒", "▓", "░", "#", "="}
 	planColors  = []int{110, 216, 151, 217, 183, 186, 116, 181}
-	stateColors = [...][]int{Planned: {153, 110, 117, 111}, Running: {114, 151, 78, 108}, Finished: {250, 253, 247, 255}}
+	stateColors = [...][]int{Planned: {153, 110, 117, 111}, Running: {114, 151, 78, 108}, Finished: {180, 223, 179, 222}}
 )
 
 // WriteText draws the chart for a terminal. Each character shows the job at its
@@ -187,7 +187,7 @@ func (l *layout) paint(r raster, color bool) []textRow {
 	}
 	for _, p := range r.shown {
 		// One spare column keeps the names of neighbours apart.
-		name := abbreviate(l.Jobs[p.job].Name, p.right-p.left-1)
+		name := abbreviate(l.labels[p.job], p.right-p.left-1)
 		rows[(p.rows[0].low+p.rows[0].high-1)/2].put((p.left+p.right-columns.StringWidth(name))/2, name)
 	}
 	return rows

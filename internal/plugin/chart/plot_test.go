@@ -89,3 +89,15 @@ func TestPanelsRefuseWhatTheyCannotShow(t *testing.T) {
 		parseSVG(t, render(t, func(w io.Writer) error { return WritePanels(w, 1, onePoint) }))
 	}
 }
+
+func TestBarsOfTimesHaveRoundTicks(t *testing.T) {
+	var image strings.Builder
+	if err := WritePanels(&image, 1, Bars{Y: Axis{Time: true}, Groups: []string{""}, Series: []BarSeries{{Values: []float64{100_000}}}}); err != nil {
+		t.Fatal(err)
+	}
+	for _, label := range []string{">6h<", ">12h<", ">1d<", ">1d4h<"} {
+		if !strings.Contains(image.String(), label) {
+			t.Errorf("%s is missing from:\n%s", label, &image)
+		}
+	}
+}
