@@ -133,7 +133,7 @@ func (m members) name() string {
 func describeGroup(group members) string {
 	line := fmt.Sprintf("%s: %s", group.name(), phaseOf(group[0]))
 	switch reason, message := cause(group[0]); {
-	case reason == "":
+	case reason == "" || reason == string(phaseOf(group[0])):
 		return line
 	case len(group) > 1:
 		return fmt.Sprintf("%s, %s (%s: %s)", line, reason, group[0].Name, message)

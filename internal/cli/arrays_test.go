@@ -7,10 +7,13 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	corev1 "k8s.io/api/core/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/cli-runtime/pkg/genericiooptions"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
 	"github.com/moldable-sched/moldable/internal/cluster"
+	"github.com/moldable-sched/moldable/internal/gang"
 )
 
 const (
@@ -101,6 +104,20 @@ func TestWhyFindsTheFirstCause(t *testing.T) {
 	} {
 		wantPhrases(t, whyFirst(t, storedCluster(t, manifests)), want...)
 	}
+}
+
+func TestAJobWhosePodsHaveEndedHoldsNoCores(t *testing.T) {
+	objects := storedCluster(t, withStatus(jobManifest("next", ""), plannedNext)+sweepOf(runningOnTwo, runningOnTwo, runningOnTwo))
+	found := rosterOf(objects.Jobs[0].Namespace, objects.Jobs)
+	var pods []*corev1.Pod
+	for name, phase := range map[string]corev1.PodPhase{"sweep-1": corev1.PodSucceeded, "sweep-2": corev1.PodRunning} {
+		pod := &corev1.Pod{Status: corev1.PodStatus{Phase: phase}}
+		pod.Namespace, pod.Labels = found.namespace, map[string]string{v1alpha1.LabelJob: name, v1alpha1.LabelAttempt: "1"}
+		pod.OwnerReferences = []metav1.OwnerReference{{Kind: "Job", Name: gang.Name(found.jobs[name], 1), Controller: new(true)}}
+		pods = append(pods, pod)
+	}
+	d := &dossier{job: found.jobs["next"], now: noon, objects: objects, rivals: markEnded(objects.Jobs, pods, noon), planned: true}
+	wantPhrases(t, d.competition()[0], "2 jobs running on 4 cores")
 }
 
 func TestCancelOrder(t *testing.T) {

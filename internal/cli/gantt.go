@@ -72,11 +72,13 @@ func (o *ganttOptions) run(ctx context.Context) error {
 	jobs, err := listAll[*v1alpha1.MoldableJob](ctx, s, &v1alpha1.MoldableJobList{}, client.InNamespace(namespace))
 	if apierrors.IsForbidden(err) && namespace == "" {
 		warn(o.ErrOut, fmt.Sprintf("you may not list every namespace's jobs; these are the jobs of %s", s.namespace))
-		jobs, err = listAll[*v1alpha1.MoldableJob](ctx, s, &v1alpha1.MoldableJobList{}, client.InNamespace(s.namespace))
+		namespace = s.namespace
+		jobs, err = listAll[*v1alpha1.MoldableJob](ctx, s, &v1alpha1.MoldableJobList{}, client.InNamespace(namespace))
 	}
 	if err != nil {
 		return err
 	}
+	jobs = s.withEnds(ctx, jobs, namespace)
 	w := bufio.NewWriter(o.Out)
 	return errors.Join(writeGantt(w, o.output.format(), liveGantt(pool, jobs, time.Now(), o.since, !o.unfold)), w.Flush())
 }

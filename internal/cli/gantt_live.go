@@ -56,19 +56,19 @@ func liveGantt(pool *v1alpha1.MoldablePool, jobs members, now time.Time, since t
 	}
 	g.MoreUnplanned = len(unplanned) - len(g.Unplanned)
 	var inCores, inGPUs []block
-	for _, group := range groupBy(drawn, key) {
-		arrayName := ""
-		if len(group) > 1 {
-			arrayName = name(group[0].Namespace, group.name())
+	arrayNames := map[string]string{}
+	for _, whole := range groupBy(slices.Concat(drawn, unplanned), key) {
+		if len(whole) > 1 {
+			arrayNames[key(whole[0])] = name(whole[0].Namespace, whole.name())
 		}
-		for _, job := range group {
-			start, end := period(job, now)
-			b := blockOf(job, name(job.Namespace, job.Name), start.Sub(now).Seconds(), end.Sub(now).Seconds())
-			if b.Array = arrayName; b.GPUs > 0 {
-				inGPUs = append(inGPUs, b)
-			} else {
-				inCores = append(inCores, b)
-			}
+	}
+	for _, job := range drawn {
+		start, end := period(job, now)
+		b := blockOf(job, name(job.Namespace, job.Name), start.Sub(now).Seconds(), end.Sub(now).Seconds())
+		if b.Array = arrayNames[key(job)]; b.GPUs > 0 {
+			inGPUs = append(inGPUs, b)
+		} else {
+			inCores = append(inCores, b)
 		}
 	}
 	g.Jobs = append(fitInto(g.Cores, inCores), fitInto(g.GPUs, inGPUs)...)

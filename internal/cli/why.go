@@ -64,6 +64,8 @@ type dossier struct {
 	now time.Time
 	// objects has the job's pool and profile, and as much else as the user may read.
 	objects *cluster.Objects
+	// rivals is objects.Jobs, less the lag of their statuses behind their pods.
+	rivals members
 	// workload is Kueue's for a job that waits, if the user may read it.
 	workload *api.Workload
 	// planned says that the nodes were known, so that reach and outlook are too.
@@ -80,7 +82,8 @@ func (d *dossier) sizeField() string { return "spec." + fieldOf(d.unit()) }
 func (s *connection) investigate(ctx context.Context, job *v1alpha1.MoldableJob) (*dossier, error) {
 	objects, _, err := s.readCluster(ctx)
 	if apierrors.IsForbidden(err) {
-		return &dossier{job: job, now: time.Now(), objects: s.readSurroundings(ctx, job)}, nil
+		objects = s.readSurroundings(ctx, job)
+		return &dossier{job: job, now: time.Now(), objects: objects, rivals: s.withEnds(ctx, objects.Jobs, job.Namespace)}, nil
 	} else if err != nil {
 		return nil, err
 	}
@@ -89,12 +92,20 @@ func (s *connection) investigate(ctx context.Context, job *v1alpha1.MoldableJob)
 		job = objects.Jobs[i]
 	}
 	objects.Merge([]metav1.Object{job})
+	rivals := members(objects.Jobs)
+	if job.Status.Phase.Waiting() {
+		rivals = s.withEnds(ctx, rivals, "")
+	}
 	s.askPreviews(ctx, objects, []*v1alpha1.MoldableJob{job})
-	return newDossier(ctx, objects, job, time.Now())
+	d, err := newDossier(ctx, objects, job, time.Now())
+	if err == nil {
+		d.rivals = rivals
+	}
+	return d, err
 }
 
 func newDossier(ctx context.Context, objects *cluster.Objects, job *v1alpha1.MoldableJob, now time.Time) (*dossier, error) {
-	d := &dossier{job: job, now: now, objects: objects, planned: true}
+	d := &dossier{job: job, now: now, objects: objects, rivals: objects.Jobs, planned: true}
 	var err error
 	if d.reach, err = dryrun.ReachOf(ctx, objects, job, now); err != nil {
 		return nil, err

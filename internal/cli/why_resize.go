@@ -46,7 +46,7 @@ func (d *dossier) explainRest(s *sizing, curve *speedup.Curve) {
 		}
 		if supply-used < int64(more-s.chosen) {
 			s.say("Its next faster size is %d, but other jobs hold %d of the pool's %s.",
-				more, max(0, used-int64(s.chosen)), human.Count(supply, d.unit()))
+				more, max(0, min(used, supply)-int64(s.chosen)), human.Count(supply, d.unit()))
 			s.advice = append(s.advice, fmt.Sprintf("It can grow by itself as other jobs end. A higher %s.min or priority would secure it more.", d.sizeField()))
 			return
 		}

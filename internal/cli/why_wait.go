@@ -114,7 +114,7 @@ func (d *dossier) competition() []string {
 	var running, cores, gpus, ahead int
 	var next *v1alpha1.MoldableJob
 	var nextEnd time.Time
-	for _, other := range d.objects.Jobs {
+	for _, other := range d.rivals {
 		switch status := &other.Status; {
 		case other.PoolName() != d.job.PoolName():
 		case status.Phase.Active():
@@ -132,7 +132,7 @@ func (d *dossier) competition() []string {
 			human.Count(running, "job"), describeAmounts(cores, gpus), ahead)
 	}
 	if pool := d.objects.Pool(d.job.PoolName()); pool != nil && d.job.Status.GPUs > 0 {
-		text += fmt.Sprintf(" Of the pool's %s, %d are in use.", human.Count(pool.Status.AvailableGPUs, human.GPU), pool.Status.UsedGPUs)
+		text += fmt.Sprintf(" Of the pool's %s, %d are in use.", human.Count(pool.Status.AvailableGPUs, human.GPU), min(pool.Status.UsedGPUs, pool.Status.AvailableGPUs))
 	}
 	if next != nil && nextEnd.After(d.now) {
 		text += fmt.Sprintf(" The first to end should be %s, %s.", d.nameOf(next), relative(nextEnd, d.now))
