@@ -52,10 +52,15 @@ linters:
           allow:
             - $gostd
             - github.com/moldable-sched/moldable/pkg
+            - github.com/moldable-sched/moldable/internal/planner/dag
             - github.com/moldable-sched/moldable/internal/planner/timeline
             - github.com/moldable-sched/moldable/internal/planner/price
             - github.com/moldable-sched/moldable/internal/planner/placement
             - github.com/moldable-sched/moldable/internal/planner/model
+        dag:
+          files: ["**/internal/planner/dag/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, github.com/moldable-sched/moldable/pkg]
         resize:
           files: ["**/internal/planner/resize/**", "!$test"]
           list-mode: strict
@@ -124,7 +129,7 @@ linters:
             - $gostd
             - github.com/moldable-sched/moldable/pkg
         pure:
-          files: ["**/internal/cluster/**", "**/internal/ledger/**", "!**/internal/ledger/live/**", "**/internal/admission/*.go", "**/internal/admission/offline/**", "**/internal/gang/**", "**/internal/placeholder/**", "**/internal/attempt/**", "**/internal/profile/**", "**/internal/usage/**", "**/internal/kueue/*.go", "**/internal/jobstatus/**", "!$test"]
+          files: ["**/internal/cluster/**", "**/internal/ledger/**", "!**/internal/ledger/live/**", "**/internal/admission/*.go", "**/internal/admission/offline/**", "**/internal/gang/**", "**/internal/placeholder/**", "**/internal/attempt/**", "**/internal/profile/**", "**/internal/usage/**", "**/internal/dependency/**", "**/internal/array/**", "**/internal/kueue/*.go", "**/internal/jobstatus/**", "!$test"]
           deny:
             - {pkg: k8s.io/client-go, desc: this package is pure and has no client}
             - {pkg: sigs.k8s.io/controller-runtime, desc: this package is pure and has no client}

@@ -33,12 +33,12 @@ func (a *announcer) statusWritten(before, job *v1alpha1.MoldableJob) {
 	case is.Phase == was.Phase:
 		if planned.Status == metav1.ConditionFalse && planned.Reason != jobstatus.Condition(was, v1alpha1.ConditionPlanned).Reason {
 			severity := corev1.EventTypeWarning
-			if planned.Reason == v1alpha1.ReasonWaitingForKueue {
+			if planned.Reason == v1alpha1.ReasonWaitingForKueue || planned.Reason == v1alpha1.ReasonWaitingForJobs {
 				severity = corev1.EventTypeNormal
 			}
 			a.event(job, severity, "Plan", planned)
 		}
-	case is.Phase == v1alpha1.PhaseSuspended || was.Phase == v1alpha1.PhaseSuspended:
+	case is.Phase == v1alpha1.PhaseSuspended || was.Phase == v1alpha1.PhaseSuspended && is.Phase.Waiting():
 		a.event(job, corev1.EventTypeNormal, "Suspend", jobstatus.Condition(is, v1alpha1.ConditionSuspended))
 	case is.Phase == v1alpha1.PhaseRunning || is.Phase == v1alpha1.PhaseSucceeded || is.Resizes > was.Resizes:
 		a.event(job, corev1.EventTypeNormal, "Run", jobstatus.Condition(is, v1alpha1.ConditionRunning))

@@ -16,6 +16,7 @@ import (
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
 	"github.com/moldable-sched/moldable/internal/attempt"
+	"github.com/moldable-sched/moldable/internal/dependency"
 	"github.com/moldable-sched/moldable/internal/gang"
 	"github.com/moldable-sched/moldable/internal/jobstatus"
 	"github.com/moldable-sched/moldable/internal/kueue"
@@ -84,6 +85,14 @@ func (r *jobReconciler) remove(ctx context.Context, object client.Object) error 
 	return client.IgnoreNotFound(err)
 }
 
+// awaitedRecheck is the pace at which the scheduler has a job record its parents' ends.
+const awaitedRecheck = time.Second
+
+// awaited reports whether some job has yet to store that a finished one has ended. A restart would lose that end with the job.
+func (r *jobReconciler) awaited(job *v1alpha1.MoldableJob) bool {
+	return slices.ContainsFunc(r.cache.DependentsOf(job), func(cached *v1alpha1.MoldableJob) bool { return !dependency.Remembers(cached, job) })
+}
+
 // expire deletes a finished job whose time to live has ended, or returns when it will.
 func (r *jobReconciler) expire(ctx context.Context, job *v1alpha1.MoldableJob) (time.Time, error) {
 	now, ttl := r.clock.Now(), job.Spec.TTLSecondsAfterFinished
@@ -93,6 +102,9 @@ func (r *jobReconciler) expire(ctx context.Context, job *v1alpha1.MoldableJob) (
 	}
 	if expiry.IsZero() || now.Before(expiry) {
 		return expiry, r.save(ctx, job, jobstatus.New(job, now))
+	}
+	if r.awaited(job) {
+		return now.Add(awaitedRecheck), nil
 	}
 	// The version guards against an edit of the time to live that the cache has not shown.
 	return time.Time{}, r.client.Delete(ctx, job, client.PropagationPolicy(metav1.DeletePropagationBackground),

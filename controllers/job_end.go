@@ -159,8 +159,7 @@ func backOff(d jobstatus.Draft, first time.Duration, doublings int32) {
 }
 
 func failed(d jobstatus.Draft, end *attempt.End) jobstatus.Draft {
-	d.Phase, d.CompletionTime = v1alpha1.PhaseFailed, jobstatus.Timestamp(d.Now)
-	d.SetTrue(v1alpha1.ConditionFailed, end.Reason, end.Message)
+	d.Fail(end.Reason, end.Message)
 	return d
 }
 
@@ -168,16 +167,11 @@ func failed(d jobstatus.Draft, end *attempt.End) jobstatus.Draft {
 func suspended(d jobstatus.Draft) jobstatus.Draft {
 	const message = "spec.suspend is true"
 	d.Phase, d.NotBefore = v1alpha1.PhaseSuspended, nil
-	unplan(d)
+	d.Unplan()
 	d.SetTrue(v1alpha1.ConditionSuspended, v1alpha1.ReasonSuspended, message)
 	d.SetFalse(v1alpha1.ConditionPlanned, v1alpha1.ReasonSuspended, message)
 	d.SetFalse(v1alpha1.ConditionAdmitted, v1alpha1.ReasonSuspended, message)
 	return d
-}
-
-func unplan(d jobstatus.Draft) {
-	d.Plan, d.Batch, d.Order, d.Cores, d.Parallelism, d.ExpectedRuntime = nil, 0, 0, 0, 0, ""
-	d.PlannedStart, d.PlannedFinish, d.GPUs, d.NextSize, d.NodeRequest = nil, nil, 0, 0, nil
 }
 
 func resumed(d jobstatus.Draft) jobstatus.Draft {

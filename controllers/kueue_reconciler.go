@@ -134,7 +134,7 @@ func (r *kueueReconciler) report(ctx context.Context, c kueue.Case, status *v1al
 	next.Status = *job.Status.DeepCopy()
 	if next.Status.Kueue = status; cluster.Waits(job) {
 		d := jobstatus.Queued(&next, r.clock.Now())
-		unplan(d)
+		d.Unplan()
 		if hold := cluster.KueueHold(&next); hold.Reason != "" {
 			d.SetFalse(v1alpha1.ConditionPlanned, string(hold.Reason), hold.Message)
 			d.SetFalse(v1alpha1.ConditionAdmitted, string(hold.Reason), hold.Message)

@@ -6,6 +6,7 @@ package admission
 import (
 	"crypto/sha256"
 	"encoding/json"
+	"slices"
 
 	corev1 "k8s.io/api/core/v1"
 
@@ -46,11 +47,27 @@ func (q Question) Key() Key {
 	}{
 		q.Job.Namespace, gang.PassedLabels(q.Job), gang.PassedAnnotations(q.Job),
 		v1alpha1.MoldableJobSpec{
-			GPUs: gpus, MemoryPerCore: spec.MemoryPerCore, Container: spec.Container, Completion: spec.Completion, SSH: spec.SSH, Template: spec.Template,
+			GPUs: gpus, MemoryPerCore: spec.MemoryPerCore, Container: spec.Container, Completion: spec.Completion, SSH: spec.SSH, Template: withoutIndex(spec.Template),
 		},
 		gang.Rigid(spec), gang.SelectsOwnName(q.Job), q.UnderKueue(), q.Lowest, q.Highest,
 	})
 	return sha256.Sum256(data)
+}
+
+// withoutIndex blanks the variable by which the jobs of an array differ, so that they share one preview.
+func withoutIndex(template corev1.PodTemplateSpec) corev1.PodTemplateSpec {
+	isIndex := func(v corev1.EnvVar) bool { return v.Name == v1alpha1.EnvIndex }
+	for _, containers := range []*[]corev1.Container{&template.Spec.InitContainers, &template.Spec.Containers} {
+		*containers = slices.Clone(*containers)
+		for i, c := range *containers {
+			if at := slices.IndexFunc(c.Env, isIndex); at >= 0 {
+				c.Env = slices.Clone(c.Env)
+				c.Env[at].Value = ""
+				(*containers)[i] = c
+			}
+		}
+	}
+	return template
 }
 
 // Obstacle is why a job's pods cannot be created, or would not run as a gang.

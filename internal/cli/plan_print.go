@@ -124,7 +124,11 @@ func planGantt(r *dryrun.Result) chart.Gantt {
 		if job.Nodes != nil {
 			details = append(details, chart.Detail{Label: "Nodes", Text: plannedNodes(job.Nodes)})
 		}
-		g.Jobs = append(g.Jobs, chart.Job{Name: name(job.Namespace, job.Name), Cores: job.Cores, GPUs: job.GPUs, Start: job.Start, End: job.End, Details: details})
+		drawn := chart.Job{Name: name(job.Namespace, job.Name), Cores: job.Cores, GPUs: job.GPUs, Start: job.Start, End: job.End, Details: details}
+		if job.Array != "" {
+			drawn.Array = name(job.Namespace, job.Array)
+		}
+		g.Jobs = append(g.Jobs, drawn)
 	}
 	for _, job := range r.Unplanned {
 		g.Unplanned = append(g.Unplanned, chart.Detail{Label: name(job.Namespace, job.Name), Text: job.Reason + ": " + job.Message})

@@ -9,6 +9,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/array"
 )
 
 const (
@@ -55,6 +56,9 @@ func gangEnv(job *v1alpha1.MoldableJob, files folder) []corev1.EnvVar {
 	}
 	if inGPUs(job) {
 		env = append(env, number("MOLDABLE_GPUS", job.Status.GPUs), number("MOLDABLE_POD_GPUS", PodSize(job)))
+	}
+	if index := array.Of(&job.ObjectMeta).Index; index != array.NoIndex {
+		env = append(env, number(v1alpha1.EnvIndex, int32(index)))
 	}
 	return env
 }

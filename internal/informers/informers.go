@@ -20,6 +20,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/dependency"
 	"github.com/moldable-sched/moldable/internal/gang"
 )
 
@@ -61,6 +62,7 @@ type Set struct {
 const (
 	byJob     = "job"
 	byPhase   = "phase"
+	byParent  = "parent"
 	bySubject = "subject"
 )
 
@@ -69,13 +71,14 @@ func Open(ctx context.Context, from cache.Cache) (*Set, error) {
 	s := &Set{}
 	return s, errors.Join(
 		s.Jobs.open(ctx, from, &v1alpha1.MoldableJob{},
-			index[*v1alpha1.MoldableJob]{byPhase, func(job *v1alpha1.MoldableJob) string { return string(job.Status.Phase) }}),
+			indexBy(byPhase, func(job *v1alpha1.MoldableJob) string { return string(job.Status.Phase) }),
+			index[*v1alpha1.MoldableJob]{byParent, parentKeys}),
 		s.Pools.open(ctx, from, &v1alpha1.MoldablePool{}),
 		s.Profiles.open(ctx, from, &v1alpha1.MoldableProfile{}),
 		s.BatchJobs.open(ctx, from, &batchv1.Job{}, jobIndex[*batchv1.Job]()),
 		s.Services.open(ctx, from, &corev1.Service{}, jobIndex[*corev1.Service]()),
 		s.Warnings.open(ctx, from, &corev1.Event{},
-			index[*corev1.Event]{bySubject, func(e *corev1.Event) string { return subjectKey(e.Namespace, e.InvolvedObject.UID) }}),
+			indexBy(bySubject, func(e *corev1.Event) string { return subjectKey(e.Namespace, e.InvolvedObject.UID) })),
 		s.Pods.open(ctx, from, &corev1.Pod{}, jobIndex[*corev1.Pod]()),
 		s.Nodes.open(ctx, from, &corev1.Node{}),
 		s.Namespaces.open(ctx, from, &corev1.Namespace{}),
@@ -108,12 +111,29 @@ func subjectKey(namespace string, uid types.UID) string {
 }
 
 func jobIndex[T client.Object]() index[T] {
-	return index[T]{byJob, func(object T) string {
+	return indexBy(byJob, func(object T) string {
 		if name := object.GetLabels()[v1alpha1.LabelJob]; name != "" {
 			return key(object.GetNamespace(), name)
 		}
 		return ""
-	}}
+	})
+}
+
+func parentKeys(job *v1alpha1.MoldableJob) (keys []string) {
+	if dependency.Pending(job) {
+		for _, on := range job.Spec.After {
+			keys = append(keys, key(job.Namespace, on.String()))
+		}
+	}
+	return keys
+}
+
+// DependentsOf returns the jobs that are yet to start, and have a job or its array in spec.after.
+func (s *Set) DependentsOf(job *v1alpha1.MoldableJob) (dependents []*v1alpha1.MoldableJob) {
+	for _, name := range dependency.NamesOf(job) {
+		dependents = append(dependents, s.Jobs.indexed(byParent, key(job.Namespace, name.String()))...)
+	}
+	return dependents
 }
 
 // JobOf returns the MoldableJob that an object's label names, or nil.

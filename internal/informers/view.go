@@ -28,10 +28,20 @@ func IsResync[T Object](before, after T) bool {
 	return before != none && after != none && before.GetResourceVersion() == after.GetResourceVersion()
 }
 
-// index files an object under a key, or under none for "".
+// index files an object under any number of keys.
 type index[T client.Object] struct {
 	name string
-	key  func(T) string
+	keys func(T) []string
+}
+
+// indexBy files an object under one key, or under none for "".
+func indexBy[T client.Object](name string, key func(T) string) index[T] {
+	return index[T]{name, func(object T) []string {
+		if k := key(object); k != "" {
+			return []string{k}
+		}
+		return nil
+	}}
 }
 
 func (v *View[T]) open(ctx context.Context, from cache.Cache, kind T, indexes ...index[T]) error {
@@ -46,12 +56,7 @@ func (v *View[T]) open(ctx context.Context, from cache.Cache, kind T, indexes ..
 	v.informer = shared
 	indexers := toolscache.Indexers{}
 	for _, index := range indexes {
-		indexers[index.name] = func(item any) ([]string, error) {
-			if key := index.key(item.(T)); key != "" {
-				return []string{key}, nil
-			}
-			return nil, nil
-		}
+		indexers[index.name] = func(item any) ([]string, error) { return index.keys(item.(T)), nil }
 	}
 	return shared.AddIndexers(indexers)
 }

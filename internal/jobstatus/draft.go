@@ -66,6 +66,18 @@ func (d Draft) Predict(start time.Time) {
 	d.PlannedStart, d.PlannedFinish = Timestamp(start), Timestamp(start.Add(d.ExpectedRuntime.Or(0)))
 }
 
+// Unplan takes back the size and the turn.
+func (d Draft) Unplan() {
+	d.Plan, d.Batch, d.Order, d.Cores, d.Parallelism, d.ExpectedRuntime = nil, 0, 0, 0, 0, ""
+	d.PlannedStart, d.PlannedFinish, d.GPUs, d.NextSize, d.NodeRequest = nil, nil, 0, 0, nil
+}
+
+// Fail ends the job for good.
+func (d Draft) Fail(reason, message string) {
+	d.Phase, d.CompletionTime = v1alpha1.PhaseFailed, Timestamp(d.Now)
+	d.SetTrue(v1alpha1.ConditionFailed, reason, message)
+}
+
 // Condition returns a job's condition, or an empty one.
 func Condition(status *v1alpha1.MoldableJobStatus, kind string) metav1.Condition {
 	if c := meta.FindStatusCondition(status.Conditions, kind); c != nil {

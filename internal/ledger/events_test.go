@@ -73,6 +73,7 @@ func (s *stream) drawJob() *v1alpha1.MoldableJob {
 		scalable+", template: {metadata: {labels: {app: web, app2: mpi}}}"), pick(t, podSpecs...))
 	with(&j.Spec, pick(t, "", "", "", "topology: {key: zone}", "topology: {key: zone, mode: Preferred}", "topology: {key: rack}"),
 		pick(t, "", "", "", "minEfficiency: 0.5", "minEfficiency: 1"))
+	with(&j.Spec, pick(t, "", "", "", "", "", "after: [{job: v}]", "after: [{job: w, outcome: Failed}, {array: a}]"))
 	j.Namespace, j.Generation = s.namespace(), s.version
 	j.UID = types.UID(j.Namespace + j.Name)
 	if old, _ := s.objects[keyOf(j)].(*v1alpha1.MoldableJob); old != nil && pick(t, true, true, false) {
@@ -90,6 +91,7 @@ func (s *stream) drawJob() *v1alpha1.MoldableJob {
 		given := fmt.Sprintf("size: 2, admission: {attempt: %d, generation: %d", status.Attempts+pick[int32](t, 0, 1, 1), j.Generation)
 		with(status, "kueue: {localQueue: q, "+pick(t, "reason: WaitingForKueue", given+"}", given+", nodeSelector: {zone: x}}")+"}")
 	}
+	with(j, pick(t, "", "", "", "metadata: {labels: {moldable.dev/array: a}}", "metadata: {labels: {moldable.dev/array: a}, annotations: {moldable.dev/array-parallelism: '1'}}"))
 	if j.Spec.Resize != nil {
 		status.Cores, status.Parallelism = 1, 1 // So that one pod makes it whole.
 	}

@@ -48,6 +48,7 @@ type groupKey struct {
 	relaxed bool
 	// topology is zero for none.
 	topology v1alpha1.Topology
+	array    arrayLimit
 }
 
 // addWaiting makes a workload of each job in the horizon. Shapes and nodes come later.
@@ -87,7 +88,7 @@ func (b *builder) describe(w *model.Workload, job *waitingJob) {
 	lane := &job.lane
 	w.ID, w.Tenant, w.Pool, w.Priority = job.id, job.tenant, b.layout.poolNamed(lane.pool.Value()), lane.priority
 	w.Arrival, w.NotBefore, w.Assignment, w.Changed = job.arrival, job.notBefore, job.assignment, lane.changed
-	w.NeverPreempts = lane.neverPreempts
+	w.NeverPreempts, w.Dependent = lane.neverPreempts, lane.dependent
 	if w.Resize, w.NextSize = job.resize, job.nextSize; w.Arrival.IsZero() {
 		w.Arrival = b.now
 	}
@@ -109,7 +110,7 @@ func (b *builder) describe(w *model.Workload, job *waitingJob) {
 }
 
 func (b *builder) keyOf(job *waitingJob, pool int) groupKey {
-	key := groupKey{class: job.lane.class, pool: pool, topology: job.lane.topology, relaxed: len(b.relaxed) > 0 && b.relaxed[job.lane]}
+	key := groupKey{class: job.lane.class, pool: pool, topology: job.lane.topology, array: job.lane.array, relaxed: len(b.relaxed) > 0 && b.relaxed[job.lane]}
 	if key.class.ByJob {
 		if job.named == nil {
 			job.named = key.class.NamedFor(job.info.job.Name)
@@ -130,6 +131,9 @@ func (b *builder) newGroup(key groupKey) *group {
 		return g
 	}
 	g.storage, g.charges = b.storageOf(c.Pod, key.relaxed), b.chargesOf(c)
+	if key.array.parallelism > 0 {
+		g.charges = append(g.charges, b.arrayCharge(c.Pod.Namespace, key.array))
+	}
 	if g.blocked = g.storage.Hold; b.Cores > 0 || g.blocked != nil {
 		return g
 	}

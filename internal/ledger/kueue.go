@@ -8,6 +8,7 @@ import (
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
 	"github.com/moldable-sched/moldable/internal/cluster"
+	"github.com/moldable-sched/moldable/internal/dependency"
 	"github.com/moldable-sched/moldable/internal/ledger/demand"
 	"github.com/moldable-sched/moldable/internal/planner/model"
 	"github.com/moldable-sched/moldable/internal/planner/queue"
@@ -44,6 +45,8 @@ type Prospects struct {
 	ledger *Ledger
 	now    time.Time
 	fits   map[fitKey]Fit
+	// turns holds those of each array that has a limit.
+	turns map[*dependency.Array]map[string]int
 }
 
 type fitKey struct {
@@ -55,7 +58,7 @@ type fitKey struct {
 // Prospects settles the ledger.
 func (l *Ledger) Prospects(now time.Time) *Prospects {
 	l.Settle(now)
-	return &Prospects{l, now, map[fitKey]Fit{}}
+	return &Prospects{ledger: l, now: now, fits: map[fitKey]Fit{}}
 }
 
 // Of returns a job's prospect. It returns false if the job does not wait, or it is not known yet what its pods will be.
@@ -75,6 +78,9 @@ func (p *Prospects) Of(id string) (Prospect, bool) {
 		return Prospect{Obstacle: model.Holdf(v1alpha1.ReasonInvalidSpec, "%v", err)}, true
 	case lane.backingOff:
 		return Prospect{Obstacle: model.Holdf(model.BackingOff, "will ask Kueue again from %s", j.waiting.notBefore.UTC().Format(time.RFC3339))}, true
+	}
+	if awaited := p.awaitsJobs(j); awaited != nil {
+		return Prospect{Obstacle: awaited}, true
 	}
 	c := lane.class
 	curve, _ := l.usefulCurve(job, c, e)

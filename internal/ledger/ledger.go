@@ -24,6 +24,7 @@ import (
 	"github.com/moldable-sched/moldable/api/v1alpha1"
 	"github.com/moldable-sched/moldable/internal/admission"
 	"github.com/moldable-sched/moldable/internal/cluster"
+	"github.com/moldable-sched/moldable/internal/dependency"
 	"github.com/moldable-sched/moldable/internal/ledger/collect"
 	"github.com/moldable-sched/moldable/internal/ledger/demand"
 	"github.com/moldable-sched/moldable/internal/ledger/devices"
@@ -60,6 +61,7 @@ type Ledger struct {
 	devices         devices.Index
 	residents       residentIndex
 	placeholders    placeholderIndex
+	dependencies    *dependency.Tracker
 
 	// unsettled holds the jobs that must be worked out again, in the order of their changes.
 	unsettled []*jobInfo
@@ -84,10 +86,12 @@ type Ledger struct {
 
 // New returns the ledger of an empty cluster.
 func New(o Options) *Ledger {
-	return &Ledger{
+	l := &Ledger{
 		Options: o, nodes: map[string]*nodeInfo{}, namespaces: map[string]*namespaceInfo{}, jobs: map[string]*jobInfo{},
 		profiles: map[types.NamespacedName]*profileInfo{}, tallies: map[string]*Tally{}, queue: queue.New[laneKey, *waitingJob](),
 	}
+	l.dependencies = dependency.New(l.Job)
+	return l
 }
 
 // Load returns the ledger of some objects. cores is as in Options.
@@ -137,6 +141,7 @@ func (l *Ledger) change(object metav1.Object, exists bool) {
 // Settle brings all that follows from the jobs and their pods up to date. View does so itself.
 func (l *Ledger) Settle(now time.Time) {
 	l.unsettleAll(l.backoffs.ended(now))
+	l.settleDependencies(now)
 	for _, j := range l.unsettled {
 		l.settleJob(j, now)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/moldable-sched/moldable/internal/admission"
 	"github.com/moldable-sched/moldable/internal/cluster"
+	"github.com/moldable-sched/moldable/internal/ledger/collect"
 	"github.com/moldable-sched/moldable/internal/ledger/demand"
 	"github.com/moldable-sched/moldable/internal/planner/model"
 )
@@ -146,7 +147,7 @@ func (l *Ledger) numberLines() {
 // quotas returns the lines as the planner sees them, and a workload for what they
 // still count of pods that are gone, or nil.
 func (b *builder) quotas() (quotas []model.Quota, lag *model.Workload) {
-	quotas = make([]model.Quota, len(b.lines), len(b.lines)+len(b.claimLines))
+	quotas = make([]model.Quota, len(b.lines), len(b.lines)+len(b.turnLines))
 	var lagging []model.QuotaUse
 	for i, line := range b.lines {
 		others := demand.Sum(line.foreign)
@@ -164,7 +165,7 @@ func (b *builder) quotas() (quotas []model.Quota, lag *model.Workload) {
 			Terminating: true, Start: b.now, End: b.now.Add(quotaLag), Claim: model.Claim{Quotas: lagging},
 		}}
 	}
-	return append(quotas, b.claimLines...), lag
+	return append(quotas, b.turnLines...), lag
 }
 
 // chargesOf returns what the jobs of a class take from their namespace's quotas.
@@ -187,4 +188,25 @@ func (l *Ledger) chargesOf(c *demand.Class) []model.Charge {
 		}
 	}
 	return charges
+}
+
+// turnKey names something at which jobs take turns: a claim or an array.
+type turnKey struct {
+	namespace, claim string
+	array            arrayLimit
+}
+
+// turnCharge is a charge of one for each job, to a quota that no object stands for. At its
+// first use in a snapshot, open gives that quota, and the gangs that hold one of it.
+func (b *builder) turnCharge(key turnKey, open func() (model.Quota, []*allocation)) model.Charge {
+	index, known := b.turnIndex[key]
+	if !known {
+		line, gangs := open()
+		index, b.turnLines = len(b.lines)+len(b.turnLines), append(b.turnLines, line)
+		collect.Put(&b.turnIndex, key, index)
+		for _, a := range gangs {
+			collect.Put(&b.turnUses, a, append(b.turnUses[a], model.QuotaUse{Quota: index, Amount: 1}))
+		}
+	}
+	return model.Charge{Quota: index, PerJob: 1}
 }

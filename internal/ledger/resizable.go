@@ -78,7 +78,8 @@ func (b *builder) addResizable() {
 		if pool == model.NoPool || b.layout.pools[pool].closed() {
 			continue
 		}
-		g, w := b.groupOf(groupKey{class: a.resizable.named, pool: pool, topology: ptr.Deref(a.job.Spec.Topology, v1alpha1.Topology{})}), &model.Workload{Curve: a.resizable.curve, Resize: a.resizable.resize}
+		key := groupKey{class: a.resizable.named, pool: pool, topology: ptr.Deref(a.job.Spec.Topology, v1alpha1.Topology{}), array: limitOf(a.job)}
+		g, w := b.groupOf(key), &model.Workload{Curve: a.resizable.curve, Resize: a.resizable.resize}
 		if g.blocked == nil && b.limitPods(w, w.Curve.Min(), g) == nil {
 			g.gangs, g.jobs = append(g.gangs, w), g.jobs+1
 			collect.Put(&b.resizing, a, w)

@@ -69,7 +69,7 @@ func (b *builder) running() []*model.Workload {
 			held.Claim = claim
 		})
 	}
-	for a, uses := range b.claimUses {
+	for a, uses := range b.turnUses {
 		amend(a, func(held *model.Allocation) { held.Quotas = slices.Concat(held.Quotas, uses) })
 	}
 	for a, as := range b.resizing {

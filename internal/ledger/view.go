@@ -6,7 +6,6 @@ import (
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
-	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/utils/ptr"
 
 	"github.com/moldable-sched/moldable/internal/ledger/collect"
@@ -70,10 +69,10 @@ type builder struct {
 	trials     map[*profileInfo]trial
 	throttles  map[string]*model.Throttle // by namespace
 	neighbours neighbours
-	// claimLines are the quotas that stand for ReadWriteOncePod claims, and claimUses the gangs' shares of them.
-	claimLines []model.Quota
-	claimIndex map[types.NamespacedName]int
-	claimUses  map[*allocation][]model.QuotaUse
+	// turnLines are the quotas that stand for ReadWriteOncePod claims and arrays' limits, and turnUses the gangs' shares of them.
+	turnLines []model.Quota
+	turnIndex map[turnKey]int
+	turnUses  map[*allocation][]model.QuotaUse
 }
 
 func (b *builder) build() {

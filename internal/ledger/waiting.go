@@ -55,8 +55,11 @@ type laneKey struct {
 	// ranked is as in the queue's Entry, and changed as in model.Gates.
 	ranked, changed, backingOff bool
 	resizes, neverPreempts      bool
-	topology                    v1alpha1.Topology
-	// hold, unless zero, is a cause to wait that the job's own object shows.
+	// dependent is as in model.Gates.
+	dependent bool
+	array     arrayLimit
+	topology  v1alpha1.Topology
+	// hold, unless zero, is a cause to wait that no node or quota has a part in.
 	hold model.Hold
 	// only is the ID of a job that is like no other.
 	only string
@@ -106,6 +109,7 @@ func (l *Ledger) newWaiting(j *jobInfo, now time.Time) *waitingJob {
 		resizes: job.Spec.Resize != nil, backingOff: job.Status.NotBefore != nil && job.Status.NotBefore.After(now),
 		hold: cluster.KueueHold(job),
 	}
+	l.gate(&w.lane, j)
 	if w.lane.topology = ptr.Deref(job.Spec.Topology, v1alpha1.Topology{}); w.lane.backingOff {
 		w.notBefore = job.Status.NotBefore.Time
 	}
@@ -124,7 +128,7 @@ func (l *Ledger) newWaiting(j *jobInfo, now time.Time) *waitingJob {
 	w.class = l.classes.Acquire(l.previewOf(j))
 	c := w.class.Class
 	if w.lane.class = c; c.Preview.Obstacle == nil {
-		w.lane.priority, w.lane.ranked = l.priorityOf(c.Pod), w.assignment != nil
+		w.lane.priority, w.lane.ranked = l.priorityOf(c.Pod), w.assignment != nil && !w.lane.dependent
 		w.lane.neverPreempts = !l.mayPreempt(job, c.Pod)
 	}
 	if w.curve, w.resize = l.remainingCurve(job, c, j.spec.estimate); w.curve != nil {

@@ -22,14 +22,16 @@ type Batch struct {
 	// Number is larger than that of the pool's earlier batches.
 	Number int64
 	// IDs are from the snapshot's Waiting; nil means all of them. A workload that
-	// has an Assignment is sized again, and keeps its Batch, Order and Due.
+	// has an Assignment is sized again, and keeps its Batch, Order and Due, though those of a graph may trade theirs.
 	IDs []string
 }
 
 // Plan is the result of PlanBatch.
 type Plan struct {
 	// Jobs is sorted by planned start.
-	Jobs        []Planned
+	Jobs []Planned
+	// Indefinite holds those that have a size and a rank but no start, as they wait for a workload that has none.
+	Indefinite  []Planned
 	Unplanned   []model.Wait
 	Certificate Certificate
 	// Shared says that other workloads run or wait in the batch's way, which the lower bound leaves out.
@@ -63,13 +65,18 @@ func PlanBatch(ctx context.Context, s *model.Snapshot, batch Batch, now time.Tim
 	if batch.Pool != model.NoPool {
 		plan.Certificate.Cores, plan.Certificate.GPUs = in.Pools[batch.Pool].Nodes.Units, in.GPUsOf(in.Pools[batch.Pool])
 	}
-	part, tasks, rest := pick(in, batch, &plan)
+	chosen := batch.members()
+	definite, indefinite := in.Link(plannable(in, chosen, &plan))
+	if err := plan.sizeIndefinite(ctx, in, indefinite, batch, chosen); err != nil {
+		return Plan{}, err
+	}
+	part, tasks, rest := pick(in, definite, batch.Pool, chosen)
 	if len(tasks) == 0 {
 		return plan, nil
 	}
 
 	// 1. Choose sizes and an order as if the batch had the pool to itself.
-	slots, bound, err := design(ctx, tasks, part.Open(rest))
+	slots, bound, err := design(ctx, tasks, part.Open(slices.Clone(rest)))
 	if err != nil {
 		return Plan{}, err
 	}
@@ -81,6 +88,9 @@ func PlanBatch(ctx context.Context, s *model.Snapshot, batch Batch, now time.Tim
 		if slots, err = rehearse(sizing.AfterSolving(ctx, s.Pools[batch.Pool].Settings), part, tasks, rest); err != nil {
 			return Plan{}, err
 		}
+	}
+	if plan.Shared {
+		dueOnRelease(tasks, now)
 	}
 
 	// 3. Report it as placed.
@@ -95,9 +105,28 @@ func PlanBatch(ctx context.Context, s *model.Snapshot, batch Batch, now time.Tim
 	return plan, nil
 }
 
+// sizeIndefinite gives a size and a rank to the batch's tasks that wait for one with no predicted start.
+func (p *Plan) sizeIndefinite(ctx context.Context, in *timeline.Input, indefinite []*timeline.Task, batch Batch, chosen func(*model.Workload) bool) error {
+	part, tasks, _ := pick(in, indefinite, batch.Pool, chosen)
+	if len(tasks) == 0 {
+		return nil
+	}
+	slots, _, err := design(ctx, tasks, part.Open(nil))
+	assign(slots, batch.Number)
+	for _, slot := range slots {
+		a := in.Admission(slot)
+		a.Start, a.Nodes = time.Time{}, nil
+		p.Indefinite = append(p.Indefinite, Planned{Admission: a, Assignment: slot.Task.Rank.Assignment})
+	}
+	return err
+}
+
 // design solves for the jobs in cores and for those in each kind of GPU in turn, since the
 // solver knows one kind of machine. Each bound holds for the whole batch.
 func design(ctx context.Context, tasks []*timeline.Task, outside *timeline.Timeline) (slots []timeline.Slot, bound float64, err error) {
+	if sizing.Interdependent(tasks) {
+		return sizing.DesignGraph(ctx, tasks, outside)
+	}
 	byUnit := map[int][]*timeline.Task{}
 	for _, t := range tasks {
 		byUnit[t.Shape.Unit] = append(byUnit[t.Shape.Unit], t)
@@ -114,23 +143,30 @@ func design(ctx context.Context, tasks []*timeline.Task, outside *timeline.Timel
 	return slots, bound, nil
 }
 
-// pick returns the tasks of a batch by arrival, and the queued tasks that compete
-// with them. It adds the batch's other workloads to the plan as unplanned.
-func pick(in *timeline.Input, batch Batch, plan *Plan) (part *timeline.Part, tasks, rest []*timeline.Task) {
-	named := make(map[string]bool, len(batch.IDs))
-	for _, id := range batch.IDs {
+// members returns a test of whether a workload is in the batch.
+func (b Batch) members() func(*model.Workload) bool {
+	named := make(map[string]bool, len(b.IDs))
+	for _, id := range b.IDs {
 		named[id] = true
 	}
-	chosen := func(w *model.Workload) bool { return w.Pool == batch.Pool && (batch.IDs == nil || named[w.ID]) }
+	return func(w *model.Workload) bool { return w.Pool == b.Pool && (b.IDs == nil || named[w.ID]) }
+}
+
+// plannable returns the tasks of a batch and those that have an Assignment. It adds the batch's other workloads to the plan as unplanned.
+func plannable(in *timeline.Input, chosen func(*model.Workload) bool, plan *Plan) []*timeline.Task {
 	all, unplannable := in.Tasks()
 	for _, w := range unplannable {
 		if chosen(w) {
 			plan.Unplanned = append(plan.Unplanned, autoscale.WithLimit(in, in.ExplainUnplannable(w)))
 		}
 	}
-	all = slices.DeleteFunc(all, func(t *timeline.Task) bool { return t.Assignment == nil && !chosen(t.Workload) })
-	parts := in.Split(all)
-	i := slices.IndexFunc(parts, func(p *timeline.Part) bool { return batch.Pool != model.NoPool && p.Has(batch.Pool) })
+	return slices.DeleteFunc(all, func(t *timeline.Task) bool { return t.Assignment == nil && !chosen(t.Workload) })
+}
+
+// pick returns, of some tasks, those of a batch by arrival, and the others that compete with them.
+func pick(in *timeline.Input, among []*timeline.Task, pool int, chosen func(*model.Workload) bool) (part *timeline.Part, tasks, rest []*timeline.Task) {
+	parts := in.Split(among)
+	i := slices.IndexFunc(parts, func(p *timeline.Part) bool { return pool != model.NoPool && p.Has(pool) })
 	if i < 0 {
 		return nil, nil, nil
 	}
@@ -149,7 +185,7 @@ func pick(in *timeline.Input, batch Batch, plan *Plan) (part *timeline.Part, tas
 // That spares a large batch a second layout.
 func uniform(tasks []*timeline.Task, fairShare bool) bool {
 	return !slices.ContainsFunc(tasks, func(t *timeline.Task) bool {
-		return t.Ready > 0 || t.Assignment != nil || t.Priority != tasks[0].Priority || t.Shape.Unit != tasks[0].Shape.Unit ||
+		return t.Ready > 0 || t.Dependent || t.Assignment != nil || t.Priority != tasks[0].Priority || t.Shape.Unit != tasks[0].Shape.Unit ||
 			fairShare && t.Tenant != tasks[0].Tenant
 	})
 }

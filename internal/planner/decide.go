@@ -47,15 +47,16 @@ type PoolDecision struct {
 
 var (
 	unsized   = &model.Hold{Reason: model.Queued, Message: "waits for its batch to be planned"}
+	dependent = &model.Hold{Reason: model.WaitingForJobs, Message: "waits for other jobs to end"}
 	outranked = &model.Hold{Reason: model.Queued, Message: "waits for the jobs that rank before it to start"}
 )
 
-// Decide says what to do now, in all pools. Only a workload with an Assignment can start.
+// Decide says what to do now, in all pools. Only a workload that is InQueue can start.
 func Decide(s *model.Snapshot, now time.Time) Decision {
 	in := timeline.NewInput(s, now)
 	d := Decision{Wait: make([]model.Wait, 0, len(s.Waiting))}
 
-	// 1. Set aside what cannot run, what is yet to be sized, and what asks for nodes or has got them.
+	// 1. Set aside what cannot run, what is yet to be sized or waits for others, and what asks for nodes or has got them.
 	tasks, unplannable := in.Tasks()
 	asked := autoscale.Ask(in, tasks, unplannable)
 	d.requestSizes(in, asked.Sizable)
@@ -117,6 +118,9 @@ func (d *Decision) requestSizes(in *timeline.Input, tasks []*timeline.Task) {
 			pool.Stale = append(pool.Stale, t.Workload)
 		case t.Outdated:
 			pool.Outdated = append(pool.Outdated, t.Workload)
+		}
+		if t.Dependent && t.Assignment != nil {
+			d.Wait = append(d.Wait, dependent.Wait(t.Workload))
 		}
 	}
 }

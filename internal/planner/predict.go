@@ -13,12 +13,13 @@ import (
 )
 
 // Predict returns the expected admission of every waiting workload that has an
-// Assignment and can fit, if nothing else arrives. Those of the horizon come
-// first, by start. The backlog follows by rank.
+// Assignment, can fit, and waits for none that cannot, if nothing else arrives.
+// Those of the horizon come first, by start. The backlog follows by rank.
 func Predict(ctx context.Context, s *model.Snapshot, now time.Time) ([]model.Admission, error) {
 	in := resize.Yielded(timeline.NewInput(autoscale.Expect(s, now), now))
 	tasks, _ := in.Tasks()
 	tasks = slices.DeleteFunc(tasks, func(t *timeline.Task) bool { return t.Assignment == nil })
+	tasks, _ = in.Link(tasks)
 	share.OrderAll(in, tasks)
 	var timelines []*timeline.Timeline
 	for _, part := range in.Split(tasks) {

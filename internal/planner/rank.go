@@ -36,6 +36,39 @@ func assign(slots []timeline.Slot, number int64) {
 		}
 		t.Rank.Size, t.Rank.PoolSize = s.Size, t.Class.Nodes.Units
 	}
+	tradeRanks(slots)
+}
+
+// tradeRanks deals the ranks that the tasks of a graph already have out again, in the order of their
+// slots. A job that has come to lie on the critical path goes first, and no other tenant's is delayed.
+func tradeRanks(slots []timeline.Slot) {
+	byTenant := map[string][]*timeline.Task{}
+	for _, s := range slots {
+		if t := s.Task; t.Assignment != nil && len(t.Awaits)+len(t.Precedes) > 0 {
+			byTenant[t.Tenant] = append(byTenant[t.Tenant], t)
+		}
+	}
+	for _, tasks := range byTenant {
+		ranks := make([]model.Rank, len(tasks))
+		for i, t := range tasks {
+			ranks[i].Assignment = t.Rank.Assignment
+		}
+		slices.SortFunc(ranks, func(a, b model.Rank) int { return a.Compare(&b) })
+		for i, t := range tasks {
+			t.Rank.Batch, t.Rank.Order, t.Rank.Due = ranks[i].Batch, ranks[i].Order, ranks[i].Due
+		}
+	}
+}
+
+// dueOnRelease makes no fresh task due before those that it waits for are expected to
+// end. Time spent waiting for them is no claim to go before the jobs that arrive meanwhile.
+func dueOnRelease(tasks []*timeline.Task, now time.Time) {
+	ends := map[*timeline.Join]time.Duration{}
+	for _, t := range tasks {
+		if t.Assignment == nil && t.Dependent {
+			t.Rank.Due = slices.MaxFunc([]time.Time{t.Rank.Due, now.Add(t.Released(ends))}, time.Time.Compare)
+		}
+	}
 }
 
 // rerank deals the fresh tasks' due times out again in the order given, so that

@@ -36,8 +36,10 @@ type world struct {
 	// preempted holds every stop for another job, and promised each such job until it starts.
 	preempted []model.Stop
 	promised  map[string]bool
-	recheck   time.Time
-	finish    time.Time // the last true end
+	// after holds the parents of each job that has any.
+	after   map[string][]string
+	recheck time.Time
+	finish  time.Time // the last true end
 
 	plan  planner.Plan // the last one
 	runs  map[string]model.Admission
@@ -68,16 +70,22 @@ func (w *world) waiting(id string) *model.Workload {
 
 // view is what the planner gets to see: all of the queue, or a horizon of it.
 func (w *world) view(ids ...string) *model.Snapshot {
+	w.link()
 	if w.depth == 0 {
 		return w.Snapshot
 	}
 	q := queue.New[string, model.Workload]()
 	for _, j := range w.Waiting {
-		e := queue.Entry[model.Workload]{Rank: j.Rank(), Ranked: j.Assignment != nil, Value: *j}
+		e := queue.Entry[model.Workload]{Rank: j.Rank(), Ranked: j.InQueue(), Value: *j}
 		if e.Ranked {
 			e.Runtime = time.Duration(j.Curve.Runtime(j.Assignment.Size) * float64(time.Second))
 		}
 		q.Put(fmt.Sprintf("%v %v %p %v %v %v %v %v %v %v %p %v %v", j.Tenant, j.NeverPreempts, j.Topology, j.Resize != nil, j.NextSize > 0 || j.Pause != nil, e.Ranked, j.Pool, j.Priority, j.Curve.Min(), j.Shape, j.Eligible, j.Charges, j.Gates), e)
+	}
+	for _, p := range w.Precedences {
+		if len(ids) > 0 {
+			ids = slices.Concat(ids, p.Before, p.After)
+		}
 	}
 	s, horizon := *w.Snapshot, q.Horizon(w.depth, ids)
 	s.Waiting = nil
@@ -100,11 +108,11 @@ func (w *world) planPool(pool int, wanted planner.PoolDecision) {
 	}
 	w.batches++
 	plan, err := planner.PlanBatch(context.Background(), w.view(ids...), planner.Batch{Pool: pool, Number: w.batches, IDs: ids}, w.now)
-	if err != nil || len(plan.Jobs) != len(ids) {
+	if err != nil || len(plan.Jobs)+len(plan.Indefinite) != len(ids) {
 		w.t.Fatalf("PlanBatch of %v = %+v, %v", ids, plan, err)
 	}
 	w.plan = plan
-	for _, p := range plan.Jobs {
+	for _, p := range slices.Concat(plan.Jobs, plan.Indefinite) {
 		p.Assignment.Due = p.Assignment.Due.Truncate(time.Second) // as the API stores it
 		j := w.waiting(p.ID)
 		j.Assignment, j.Changed, j.Outdated = &p.Assignment, false, false
@@ -114,6 +122,7 @@ func (w *world) planPool(pool int, wanted planner.PoolDecision) {
 // step plans what needs it, and starts what the planner says.
 func (w *world) step() *world {
 	w.t.Helper()
+	w.link()
 	for pool, wanted := range planner.Decide(w.Snapshot, w.now).Pools {
 		w.planPool(pool, wanted)
 	}
@@ -156,7 +165,7 @@ func (w *world) step() *world {
 func (w *world) start(run model.Admission) {
 	w.t.Helper()
 	j := w.waiting(run.ID)
-	if w.now.Before(j.NotBefore) || j.Hold != nil || j.Pause != nil {
+	if w.now.Before(j.NotBefore) || j.Hold != nil || j.Pause != nil || j.Dependent {
 		w.t.Fatalf("%s started while it was held back", j.ID)
 	}
 	g := gangOf(w.t, w.Snapshot, j, run)

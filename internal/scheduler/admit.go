@@ -14,7 +14,7 @@ import (
 // admit grants a job its size. Once that is stored, the job reconciler takes over.
 func (c *cycle) admit(a model.Admission) {
 	job := c.ledger.Job(a.ID)
-	d := jobstatus.Queued(job, c.now)
+	d := c.draft(job)
 	d.Phase, d.Estimate = v1alpha1.PhaseStarting, cluster.Source(job, c.ledger.Profile(job))
 	d.NodeRequest = nil
 	if d.Attempts++; job.KueueAdmission() == nil {
@@ -60,7 +60,9 @@ func setSize(d jobstatus.Draft, job *v1alpha1.MoldableJob, a model.Admission) {
 	d.Parallelism = int32(a.Pods)
 	d.Cores, d.GPUs = gang.CoresAndGPUs(&job.Spec, int32(a.Size), d.Parallelism)
 	d.ExpectedRuntime = v1alpha1.DurationOf(a.Runtime.Seconds())
-	d.Predict(a.Start)
+	if d.Predict(a.Start); a.Start.IsZero() {
+		d.PlannedStart, d.PlannedFinish = nil, nil
+	}
 }
 
 func (c *cycle) markPlanned(d jobstatus.Draft, job *v1alpha1.MoldableJob) {

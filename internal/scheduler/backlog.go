@@ -72,7 +72,7 @@ func (c *cycle) tellBehind(id string, edges map[*model.Workload]model.Wait) bool
 		return edge == nil
 	}
 	switch wait.Reason = reasonBehind(wait); {
-	case wait.Unplannable:
+	case wait.Unplannable, wait.Reason == model.WaitingForJobs:
 	case wait.Reason == model.QuotaInUse:
 		wait.Message = "waits behind a job that " + wait.Message
 	case wait.Reason == model.BackingOff && job.Status.NotBefore != nil:
@@ -86,7 +86,7 @@ func (c *cycle) tellBehind(id string, edges map[*model.Workload]model.Wait) bool
 
 // reasonBehind is why the jobs behind an edge wait. What it lacks on the nodes will have changed by their turn.
 func reasonBehind(edge model.Wait) model.Reason {
-	if edge.Unplannable || edge.Reason == model.QuotaInUse || edge.Reason == model.BackingOff {
+	if edge.Unplannable || edge.Reason.ByQuota() || edge.Reason == model.BackingOff {
 		return edge.Reason
 	}
 	return model.Queued

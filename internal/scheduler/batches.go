@@ -71,7 +71,7 @@ func (c *cycle) planBatches(ctx context.Context, decision planner.Decision) {
 	if len(solves) == 0 {
 		return
 	}
-	snapshot, scheduler := c.ledger.View(c.now, ids...).Snapshot, c.Scheduler
+	snapshot, scheduler := c.viewFor(ids), c.Scheduler
 	for _, s := range solves {
 		timer := metrics.Solve.WithLabelValues(snapshot.Pools[s.batch.Pool].Name)
 		scheduler.background.Go(func() {
@@ -88,7 +88,7 @@ func (c *cycle) planBatches(ctx context.Context, decision planner.Decision) {
 // need only a new size have their rank already, and do not wait for that.
 func (c *cycle) nextBatch(index int, wanted planner.PoolDecision) *solve {
 	b, pool := &c.states[index].batches, c.ledger.Pool(c.view.Pools[index].Name)
-	fresh := c.unsized(wanted.Fresh, b.solving)
+	fresh := c.whole(c.unsized(wanted.Fresh, b.solving))
 	closes := b.window.observe(fresh, pool.Spec.BatchWindow, c.now)
 	if b.solving != nil {
 		return nil
@@ -102,7 +102,8 @@ func (c *cycle) nextBatch(index int, wanted planner.PoolDecision) *solve {
 		c.recheckAt(b.relearnAt)
 		outdated = nil
 	}
-	ids := slices.Concat(takeTurns(fresh, maxBatch), c.stillWaiting(wanted.Stale), outdated)
+	fresh = takeTurns(fresh, maxBatch)
+	ids := slices.Concat(fresh, c.relatives(fresh, pool.Name), c.stillWaiting(wanted.Stale), outdated)
 	if len(ids) == 0 {
 		return nil
 	}
@@ -173,14 +174,15 @@ func (c *cycle) adoptPlan(ctx context.Context, pool *v1alpha1.MoldablePool, b *b
 	if b.solving = nil; s.relearns {
 		b.relearnAt = c.now.Add(max(relearnInterval, relearnRest*s.took))
 	}
-	if s.err != nil || len(s.plan.Jobs) == 0 {
+	sized := slices.Concat(s.plan.Jobs, s.plan.Indefinite)
+	if s.err != nil || len(sized) == 0 {
 		if s.err != nil {
 			log.FromContext(ctx).Error(s.err, "Could not plan a batch", "jobs", len(s.inputs))
 		}
 		b.notBefore = c.now.Add(solveRetry)
 		return
 	}
-	for _, planned := range s.plan.Jobs {
+	for _, planned := range sized {
 		job, input := c.ledger.Job(planned.ID), s.inputs[planned.ID]
 		if job == nil || job.UID != input.job.UID || !cluster.Waits(job) || job.PoolName() != pool.Name {
 			continue
@@ -192,13 +194,16 @@ func (c *cycle) adoptPlan(ctx context.Context, pool *v1alpha1.MoldablePool, b *b
 	}
 	log.FromContext(ctx).V(1).Info("Planned a batch", "jobs", len(s.plan.Jobs), "admittedMeanwhile", s.admitted, "took", s.took)
 	if s.fresh {
-		b.number, b.latest = s.batch.Number, certificate(s)
+		b.number = s.batch.Number
+	}
+	if s.fresh && len(s.plan.Jobs) > 0 {
+		b.latest = certificate(s)
 		c.cluster.Planned(pool, b.latest)
 	}
 }
 
 func (c *cycle) withPlan(job *v1alpha1.MoldableJob, planned planner.Planned, input solveInput) jobstatus.Draft {
-	d, a := jobstatus.Queued(job, c.now), planned.Assignment
+	d, a := c.draft(job), planned.Assignment
 	d.Batch, d.Order, d.Estimate = a.Batch, int32(a.Order), cluster.Source(input.job, input.profile)
 	d.Plan = &v1alpha1.JobPlan{Due: *jobstatus.MicroTimestamp(a.Due), PoolCores: int64(a.PoolSize), Basis: cluster.Basis(input.job, input.profile)}
 	// The planned size may need other pods than the predicted one.

@@ -57,7 +57,7 @@ func (c *cycle) explain(decision planner.Decision) {
 			c.checkLane(wait)
 		}
 		inFront := false
-		if !wait.Unplannable && w.Assignment != nil {
+		if !wait.Unplannable && w.InQueue() {
 			places[w.Pool]++
 			inFront = places[w.Pool] <= frontOfQueue
 		}
@@ -74,6 +74,7 @@ func (c *cycle) tell(id string, wait model.Wait, inFront bool) {
 		return
 	}
 	delete(c.replanned, id)
+	wait = c.withAwaited(id, wait)
 	admitted := jobstatus.Condition(&job.Status, v1alpha1.ConditionAdmitted)
 	newReason := admitted.Reason != string(wait.Reason) || !hasNote(admitted.Message, wait.Note)
 	switch {
@@ -151,7 +152,7 @@ func (c *cycle) hasNewFigures(id string, before, job *v1alpha1.MoldableJob, wait
 }
 
 func (c *cycle) writeWait(id string, job *v1alpha1.MoldableJob, wait model.Wait, delay time.Duration) {
-	d := jobstatus.Queued(job, c.now)
+	d := c.draft(job)
 	wait.Message, d.NextSize = withCause(job, wait), int32(wait.NextSize)
 	d.SetFalse(v1alpha1.ConditionAdmitted, string(wait.Reason), wait.Message)
 	switch {

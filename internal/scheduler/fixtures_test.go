@@ -32,10 +32,10 @@ type desk struct {
 	ledger   *ledger.Ledger
 	previews map[admission.Key]*admission.Preview
 	// stored holds the jobs as last flushed, and admitted those that takeAdmitted has not returned.
-	stored    map[string]*v1alpha1.MoldableJob
-	admitted  []*v1alpha1.MoldableJob
-	onAdmit   func()
-	decisions atomic.Int64
+	stored            map[string]*v1alpha1.MoldableJob
+	admitted          []*v1alpha1.MoldableJob
+	onAdmit           func()
+	decisions, writes atomic.Int64
 	// writePool, if set, is the API server's part in writing a pool's status.
 	writePool func(*v1alpha1.MoldablePoolStatus) error
 }
@@ -70,6 +70,7 @@ func (*desk) Assume(job *v1alpha1.MoldableJob, status *v1alpha1.MoldableJobStatu
 }
 
 func (d *desk) Flush(job *v1alpha1.MoldableJob, _ int, _ time.Duration) {
+	d.writes.Add(1)
 	if d.stored[cluster.ID(job)] = job; job.Status.Phase == v1alpha1.PhaseStarting {
 		if d.admitted = append(d.admitted, job); d.onAdmit != nil {
 			d.onAdmit()

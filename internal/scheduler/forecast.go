@@ -79,7 +79,11 @@ func (c *cycle) refreshForecast(ctx context.Context, decision planner.Decision) 
 	case c.now.Before(f.notBefore):
 		c.recheckAt(f.notBefore)
 	default:
-		f.changes, f.making = changes, c.predict(ctx, c.view.Snapshot, c.now)
+		snapshot := c.view.Snapshot
+		if slices.ContainsFunc(snapshot.Waiting, func(w *model.Workload) bool { return w.Dependent && w.Hold == nil }) {
+			snapshot = c.ledger.GraphView(c.now).Snapshot
+		}
+		f.changes, f.making = changes, c.predict(ctx, snapshot, c.now)
 	}
 }
 

@@ -64,6 +64,7 @@ type Scheduler struct {
 	defaultPool errand
 	pace        pace
 	forecast    forecaster
+	recording   recording
 	explanations
 	// usageAt is when some pool's use is next to be reported, or zero.
 	usageAt time.Time
@@ -135,7 +136,8 @@ func (s *Scheduler) cycle(ctx context.Context) time.Time {
 }
 
 func (c *cycle) run(ctx context.Context) {
-	// 1. Take in the batches that have been solved.
+	// 1. Fail the jobs whose parents have, and take in the batches that have been solved.
+	c.failDoomed()
 	c.adoptPlans(ctx)
 
 	// 2. Take a snapshot, and decide.
@@ -156,6 +158,7 @@ func (c *cycle) run(ctx context.Context) {
 	c.recheckAt(c.pace.decided(c.now, decision))
 	c.askForNodes(decision)
 	c.explain(decision)
+	c.recordParents()
 	c.reportDoubts(decision)
 
 	// 4. Set the slow work going: new batches, predictions, and the pools' statuses.

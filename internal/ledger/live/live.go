@@ -41,8 +41,10 @@ type Ledger struct {
 
 	noting sync.Mutex
 	// notes holds, for each object other than a job that has changed, how to take it in.
-	notes    map[objectKey]func()
-	jobNotes map[types.NamespacedName]bool
+	notes map[objectKey]func()
+	// jobNotes holds the UID of the job that was last noted under each name, and departures the last versions of deleted jobs.
+	jobNotes   map[types.NamespacedName]types.UID
+	departures []*v1alpha1.MoldableJob
 }
 
 type objectKey struct {
@@ -54,7 +56,7 @@ type objectKey struct {
 func New(cache *informers.Set, jobs *jobstore.Store, previews *previewer.Cache, clock clock.PassiveClock, onChange func()) (*Ledger, error) {
 	l := &Ledger{
 		cache: cache, jobs: jobs, previews: previews, clock: clock, onChange: onChange,
-		notes: map[objectKey]func(){}, jobNotes: map[types.NamespacedName]bool{},
+		notes: map[objectKey]func(){}, jobNotes: map[types.NamespacedName]types.UID{},
 		ledger: ledger.New(ledger.Options{
 			Previews:  func(q admission.Question) *admission.Preview { return previews.For(q.Job) },
 			Namespace: cache.PlaceholderTemplate.Namespace,
@@ -91,7 +93,13 @@ func (l *Ledger) WithRecentNodes(use func(ledger.Nodes)) {
 func (l *Ledger) NoteJob(job *v1alpha1.MoldableJob) {
 	l.noting.Lock()
 	defer l.noting.Unlock()
-	l.jobNotes[client.ObjectKeyFromObject(job)] = true
+	l.jobNotes[client.ObjectKeyFromObject(job)] = job.UID
+}
+
+func (l *Ledger) noteDeparture(job *v1alpha1.MoldableJob) {
+	l.noting.Lock()
+	defer l.noting.Unlock()
+	l.jobNotes[client.ObjectKeyFromObject(job)], l.departures = job.UID, append(l.departures, job)
 }
 
 // NoteAllJobs makes the ledger's jobs, and their pods, as current as the cache is now, even if their events are still on their way.
@@ -108,16 +116,19 @@ func (l *Ledger) update() {
 	}
 	l.loaders = nil
 	l.noting.Lock()
-	notes, jobNotes := l.notes, l.jobNotes
-	l.notes, l.jobNotes = map[objectKey]func(){}, map[types.NamespacedName]bool{}
+	notes, jobNotes, departures := l.notes, l.jobNotes, l.departures
+	l.notes, l.jobNotes, l.departures = map[objectKey]func(){}, map[types.NamespacedName]types.UID{}, nil
 	l.noting.Unlock()
 
 	for _, takeIn := range notes {
 		takeIn()
 	}
 	l.previews.SetWidestNode(l.ledger.WidestNode())
-	for name := range jobNotes {
-		l.takeInJob(name)
+	for name, uid := range jobNotes {
+		l.takeInJob(name, uid)
+	}
+	for _, job := range departures {
+		l.ledger.Dependencies().Departed(job)
 	}
 	for _, id := range l.previews.Changed() {
 		l.ledger.PreviewChanged(id)
@@ -127,13 +138,14 @@ func (l *Ledger) update() {
 	l.recentUntil = now.Add(min(restFactor*now.Sub(began), time.Second))
 }
 
-func (l *Ledger) takeInJob(name types.NamespacedName) {
+func (l *Ledger) takeInJob(name types.NamespacedName, noted types.UID) {
 	job, was := l.jobs.Newest(name.Namespace, name.Name), l.ledger.Job(name.String())
 	if was != nil && (job == nil || job.UID != was.UID) {
 		l.previews.Forget(was)
 		l.ledger.Delete(was)
 	}
-	if job == nil {
+	// A new job whose own event is still to come may be ahead of the deletion of an earlier run's parent.
+	if job == nil || len(job.Spec.After) > 0 && job.UID != noted && (was == nil || was.UID != job.UID) {
 		return
 	}
 	l.previews.Track(job)

@@ -11,6 +11,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/array"
 	"github.com/moldable-sched/moldable/internal/cluster"
 	"github.com/moldable-sched/moldable/internal/gang"
 	"github.com/moldable-sched/moldable/internal/informers"
@@ -24,6 +25,9 @@ func (l *Ledger) watch() error {
 	l.loaders = append(l.loaders, l.NoteAllJobs)
 	return errors.Join(
 		c.Jobs.OnChange(func(before, after *v1alpha1.MoldableJob) {
+			if before != nil && (after == nil || after.UID != before.UID) {
+				l.noteDeparture(before)
+			}
 			if l.NoteJob(cmp.Or(after, before)); before == nil || after == nil || jobMatters(before, after) {
 				l.onChange()
 			}
@@ -88,7 +92,7 @@ func onUpdate[T informers.Object](matters func(before, after T) bool) func(befor
 
 func jobMatters(before, after *v1alpha1.MoldableJob) bool {
 	admitted := before.Status.Phase.Waiting() && after.Status.Phase == v1alpha1.PhaseStarting
-	return before.UID != after.UID || before.Generation != after.Generation ||
+	return before.UID != after.UID || before.Generation != after.Generation || array.Of(&before.ObjectMeta) != array.Of(&after.ObjectMeta) ||
 		before.KueueQueue() != after.KueueQueue() || !equality.Semantic.DeepEqual(before.Status.Kueue, after.Status.Kueue) ||
 		!admitted && (before.Status.Phase != after.Status.Phase || before.Status.Attempts != after.Status.Attempts)
 }

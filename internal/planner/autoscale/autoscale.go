@@ -28,7 +28,7 @@ type Outcome struct {
 	Requests map[string]model.NodeRequest
 	// Sizable holds every workload that can fit its pool at the maximum, as a task of that pool.
 	Sizable []*timeline.Task
-	// Rest and Unplannable hold the tasks that have an Assignment, and the workloads, that it has not settled.
+	// Rest and Unplannable hold the tasks that are InQueue, and the workloads, that it has not settled.
 	Rest        []*timeline.Task
 	Unplannable []*model.Workload
 	// Recheck is when a request changes with no event, or Forever.
@@ -37,7 +37,7 @@ type Outcome struct {
 
 // Ask takes what Input.Tasks returned.
 func Ask(in *timeline.Input, tasks []*timeline.Task, unplannable []*model.Workload) Outcome {
-	o := Outcome{Input: in, Sizable: tasks, Rest: sized(tasks), Unplannable: unplannable, Recheck: timeline.Forever}
+	o := Outcome{Input: in, Sizable: tasks, Rest: inQueue(tasks), Unplannable: unplannable, Recheck: timeline.Forever}
 	if !anyAutoscales(in.Snapshot) {
 		return o
 	}
@@ -62,12 +62,12 @@ func Ask(in *timeline.Input, tasks []*timeline.Task, unplannable []*model.Worklo
 	return r.outcome(sizable)
 }
 
-func sized(tasks []*timeline.Task) []*timeline.Task {
-	unsized := func(t *timeline.Task) bool { return t.Assignment == nil }
-	if !slices.ContainsFunc(tasks, unsized) {
+func inQueue(tasks []*timeline.Task) []*timeline.Task {
+	outside := func(t *timeline.Task) bool { return !t.InQueue() }
+	if !slices.ContainsFunc(tasks, outside) {
 		return tasks
 	}
-	return slices.DeleteFunc(slices.Clone(tasks), unsized)
+	return slices.DeleteFunc(slices.Clone(tasks), outside)
 }
 
 // A round is one call of Ask.
@@ -101,7 +101,7 @@ func newRound(g *grown, o Outcome) *round {
 // dispatch goes down the queue of the grown cluster.
 func (r *round) dispatch(full *timeline.Input, sizable []*timeline.Task) {
 	tasks := slices.DeleteFunc(slices.Clone(sizable), func(t *timeline.Task) bool {
-		return t.Assignment == nil || t.NextSize > 0 || r.settled[r.grown.original[t.Workload]]
+		return !t.InQueue() || t.NextSize > 0 || r.settled[r.grown.original[t.Workload]]
 	})
 	share.Order(full, tasks)
 	for _, part := range full.Split(tasks) {
@@ -129,7 +129,7 @@ func (r *round) holdBack(waits []model.Wait) {
 			r.wait(wait)
 		}
 		// More nodes are no help to one that waits for its quota, or for a time.
-		lacksRoom := wait.Reason != model.QuotaInUse && wait.Reason != model.BackingOff && w.Pause == nil
+		lacksRoom := !wait.Reason.ByQuota() && wait.Reason != model.BackingOff && w.Pause == nil
 		if r.unfit[w] && lacksRoom && !slices.Contains(ahead, class) {
 			ahead = append(ahead, class)
 		}
@@ -144,8 +144,8 @@ func (r *round) recheckAfter(delay time.Duration) { r.Recheck = min(r.Recheck, d
 
 func (r *round) outcome(sizable []*timeline.Task) Outcome {
 	for _, t := range sizable {
-		if t.Workload = r.grown.original[t.Workload]; t.Assignment == nil {
-			r.settled[t.Workload] = true // It waits for its batch.
+		if t.Workload = r.grown.original[t.Workload]; !t.InQueue() {
+			r.settled[t.Workload] = true // It waits for its batch, or for other workloads.
 		}
 	}
 	r.Sizable = sizable

@@ -27,7 +27,7 @@ const lateTimeouts = 2
 func stageOf(w *model.Workload, timeout time.Duration, now time.Time) stage {
 	r := w.Request
 	switch {
-	case r == nil || w.Assignment == nil || w.Changed || w.Pause != nil || w.NextSize > 0 || w.NotBefore.After(now):
+	case r == nil || !w.InQueue() || w.Changed || w.Pause != nil || w.NextSize > 0 || w.NotBefore.After(now):
 		return idle
 	case r.Size == 0 && now.Sub(r.Since)/lateTimeouts < timeout:
 		return resting

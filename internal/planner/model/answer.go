@@ -49,6 +49,7 @@ const (
 	QuotaInUse            Reason = "QuotaInUse"
 	Queued                Reason = "Queued"
 	BackingOff            Reason = "BackingOff"
+	WaitingForJobs        Reason = "WaitingForJobs"
 )
 
 // The notes that a Wait may have.
@@ -56,6 +57,9 @@ const (
 	NoteFairShare  = "fair share puts it behind jobs of namespaces that have used less for their weight"
 	NoteMinRuntime = "it can preempt jobs of a lower priority once they have run for the pool's minRuntime"
 )
+
+// ByQuota reports whether a workload in the queue waits for a Quota, so that more nodes would be no help.
+func (r Reason) ByQuota() bool { return r == QuotaInUse || r == WaitingForJobs }
 
 // Wait says why a workload does not start.
 type Wait struct {
@@ -82,6 +86,11 @@ type Stop struct {
 
 // Wait returns the hold as a workload's cause to wait.
 func (h *Hold) Wait(w *Workload) Wait { return Wait{Workload: w, Reason: h.Reason, Message: h.Message} }
+
+// ArrayIsFull is the cause to wait of a job whose array runs as many as it may.
+func ArrayIsFull(name string, parallelism int) *Hold {
+	return Holdf(WaitingForJobs, "waits for its turn in array %s, which runs at most %d at a time", name, parallelism)
+}
 
 // Holdf formats a Hold's message.
 func Holdf(reason Reason, format string, args ...any) *Hold {

@@ -24,10 +24,15 @@ type Snapshot struct {
 	Waiting []*Workload
 	// Backlog yields, by rank, the others that have an Assignment. It may be nil.
 	Backlog iter.Seq[Deferred]
+	// Precedences says what the Dependent workloads wait for. Only a plan and a prediction need it.
+	Precedences []Precedence
 	// StartBudget, if set, is how many more pods may be asked for now. Gangs are
 	// admitted while any of it is left, so the last one may exceed it.
 	StartBudget *int
 }
+
+// A Precedence has each workload of After start only once all of Before have ended. Both hold IDs.
+type Precedence struct{ Before, After []string }
 
 // Pool is a set of nodes, and the settings for the workloads that name it. Pools may share nodes.
 type Pool struct {
@@ -95,6 +100,8 @@ type Quota struct {
 	// Resource is the line's key, such as "limits.cpu" or "count/pods". CPU is
 	// counted in millicores, and memory and storage in bytes.
 	Resource string
+	// Jobs says that it limits how many of an array's jobs run at once. Name is then the array's, and Kind and Resource are unset.
+	Jobs bool
 	// Capacity is the hard limit, less what is used by anything but the workloads
 	// in Snapshot.Running. It may be negative.
 	Capacity int64

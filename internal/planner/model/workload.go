@@ -67,6 +67,8 @@ type Needs struct {
 type Gates struct {
 	// Hold keeps it out of every plan. It blocks nobody.
 	Hold *Hold
+	// Dependent says that other workloads must end first. It is planned and predicted, and until then keeps no room.
+	Dependent bool
 	// NotBefore is the end of its back-off.
 	NotBefore time.Time
 	Throttle  *Throttle
@@ -116,6 +118,9 @@ type Rank struct {
 	// Shift is what fair share adds to Due, for one call of the planner.
 	Shift time.Duration
 }
+
+// InQueue reports whether the workload has its turn, and waits for no other's end.
+func (w *Workload) InQueue() bool { return w.Assignment != nil && !w.Dependent }
 
 // Rank returns the workload's rank. Before it has an Assignment, that says little.
 func (w *Workload) Rank() Rank {

@@ -16,6 +16,10 @@ func (cl *Cluster) ExplainLack(r *Room, c *Class, size int, l Lack) (model.Reaso
 	switch l.Kind {
 	case LacksQuota:
 		q := cl.Quotas[l.index]
+		if q.Jobs {
+			full := model.ArrayIsFull(q.Name, int(q.Capacity))
+			return full.Reason, full.Message
+		}
 		return model.QuotaInUse, fmt.Sprintf("needs %s of %s in %s, and found %s of %s left",
 			formatAmount(q.Resource, c.amount(l.index, size)), q.Resource, source(q), formatAmount(q.Resource, r.quotas[l.index]), formatAmount(q.Resource, q.Capacity))
 	case LacksMaxCores:

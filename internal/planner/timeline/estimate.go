@@ -20,6 +20,8 @@ type fluid struct {
 	classes map[*placement.Class]*classClock
 	// spill holds, for each pool, what a second of one unit there adds to the clocks of nodes.
 	spill [][]spill
+	// joins holds the ends of those whose tasks all have a slot.
+	joins map[*Join]time.Duration
 }
 
 type classClock struct {
@@ -40,6 +42,9 @@ func (in *Input) Estimate(timelines []*Timeline, deferred func(model.Admission))
 	var rest []*Task
 	for _, tl := range timelines {
 		rest = append(rest, slices.DeleteFunc(slices.Clone(tl.queue), func(t *Task) bool { return t.booking != nil })...)
+		for _, s := range tl.dormant {
+			rest = append(rest, s.Task)
+		}
 	}
 	if len(rest) == 0 && (deferred == nil || in.Backlog == nil) {
 		return
@@ -48,9 +53,7 @@ func (in *Input) Estimate(timelines []*Timeline, deferred func(model.Admission))
 	f := in.newFluid(timelines)
 	estimateUpTo := func(rank *model.Rank) {
 		for ; len(rest) > 0 && (rank == nil || rest[0].Rank.Compare(rank) < 0); rest = rest[1:] {
-			t := rest[0]
-			start := max(t.Ready, f.pour(t.Class, t.Size, t.runtime(t.Size)))
-			t.booking = &booking{Slot: Slot{Task: t, Size: t.Size, Start: start, End: After(start, t.runtime(t.Size)), Rough: true}}
+			f.book(rest[0])
 		}
 	}
 	if in.Backlog != nil {
@@ -75,12 +78,28 @@ func (in *Input) Estimate(timelines []*Timeline, deferred func(model.Admission))
 	estimateUpTo(nil)
 }
 
+// book gives a task a rough slot unless it has one, after the tasks that it waits for.
+func (f *fluid) book(t *Task) {
+	if t.booking != nil {
+		return
+	}
+	for _, j := range t.Awaits {
+		if _, known := f.joins[j]; !known {
+			for _, parent := range j.Before {
+				f.book(parent)
+			}
+		}
+	}
+	start := max(t.Ready, t.Released(f.joins), f.pour(t.Class, t.Size, t.runtime(t.Size)))
+	t.booking = &booking{Slot: Slot{Task: t, Size: t.Size, Start: start, End: After(start, t.runtime(t.Size)), Rough: true}}
+}
+
 // newFluid sets the clocks by what runs, and what the timelines have booked.
 func (in *Input) newFluid(timelines []*Timeline) *fluid {
 	pools := len(in.Pools)
 	f := &fluid{
 		Input: in, nodes: make([]float64, pools), maxCores: make([]float64, pools), quotas: make([]float64, len(in.Quotas)), gpus: make([]float64, pools),
-		classes: map[*placement.Class]*classClock{}, spill: make([][]spill, pools),
+		classes: map[*placement.Class]*classClock{}, spill: make([][]spill, pools), joins: map[*Join]time.Duration{},
 	}
 	for _, from := range in.Pools {
 		for _, i := range in.Neighbours(from) {

@@ -41,11 +41,11 @@ func (tl *Timeline) Explain(waits []model.Wait) []model.Wait {
 				c.Lack = placement.Lack{}
 			}
 			w.Reason, w.Message = tl.explainLack(t, c.Lack, !named[c] && !repeated)
-			if named[c] = true; w.Reason == model.Queued || w.Reason == model.QuotaInUse {
+			if named[c] = true; w.Reason == model.Queued || w.Reason.ByQuota() {
 				repeats[like] = w
 			}
 		}
-		if w.Workload = t.Workload; w.Reason != model.QuotaInUse || t.Note != model.NoteFairShare {
+		if w.Workload = t.Workload; !w.Reason.ByQuota() || t.Note != model.NoteFairShare {
 			w.Note = t.Note
 		}
 		waits = append(waits, w)

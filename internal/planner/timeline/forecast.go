@@ -15,6 +15,11 @@ func (tl *Timeline) Forecast(ctx context.Context, wanted []*Task) error {
 			wakes = append(wakes, t.Ready)
 		}
 	}
+	for _, s := range tl.dormant {
+		if s.Ready > 0 {
+			wakes = append(wakes, s.Ready)
+		}
+	}
 	slices.Sort(wakes)
 
 	for tl.pass(true); ; tl.pass(tl.booking(0) == nil) {
@@ -24,8 +29,14 @@ func (tl *Timeline) Forecast(ctx context.Context, wanted []*Task) error {
 		if err := ctx.Err(); err != nil || len(wanted) == 0 {
 			return err
 		}
-		// An empty cluster starts any task that is ready, so some event lies ahead.
+		// An empty cluster starts any task that is ready. So with no event ahead, the rest wait for tasks beyond the horizon.
+		if tl.booking(0) == nil && len(wakes)+len(tl.alarms) == 0 {
+			return nil
+		}
 		next := tl.nextEnd()
+		if len(tl.alarms) > 0 {
+			next = min(next, tl.alarms[0].running)
+		}
 		if len(wakes) > 0 && wakes[0] <= next {
 			next, wakes = wakes[0], wakes[1:]
 		}
@@ -33,7 +44,7 @@ func (tl *Timeline) Forecast(ctx context.Context, wanted []*Task) error {
 	}
 }
 
-// advance moves to the next event: bookings end, and reservations start.
+// advance moves to the next event: bookings end, reservations start, and dormant tasks wake.
 func (tl *Timeline) advance(to time.Duration) {
 	tl.now = to
 	for len(tl.reserved) > 0 && tl.reserved[0].Start <= to {
@@ -43,7 +54,14 @@ func (tl *Timeline) advance(to time.Duration) {
 	for b := tl.booking(0); b != nil && b.End <= to; b = tl.booking(0) {
 		tl.free.Release(&b.claim)
 		tl.countRunning(b, -1)
-		tl.agenda.sorted = tl.agenda.sorted[1:]
+		if tl.agenda.sorted = tl.agenda.sorted[1:]; b.Task != nil && len(tl.dormant) > 0 {
+			for _, j := range b.Task.Precedes {
+				tl.ended(j)
+			}
+		}
+	}
+	if len(tl.dormant) > 0 || len(tl.woken) > 0 {
+		tl.wake()
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/moldable-sched/moldable/internal/planner/placement"
 )
 
-// Part is the pools whose waiting workloads compete, for nodes or for a quota.
+// Part is the pools whose waiting workloads compete, for nodes or for a quota, or wait for each other.
 // Nothing that starts in one part matters to another, so each has its own
 // timeline, and pays only for its own workloads.
 type Part struct {
@@ -45,6 +45,17 @@ func (in *Input) Split(tasks []*Task) []*Part {
 		if c := t.Class; !seen[c.ID] {
 			seen[c.ID] = true
 			l.link(c)
+		}
+	}
+	joined := map[*Join]int{}
+	for _, t := range tasks {
+		for _, joins := range [][]*Join{t.Awaits, t.Precedes} {
+			for _, j := range joins {
+				if pool, met := joined[j]; met {
+					l.join(t.Pool, pool)
+				}
+				joined[j] = t.Pool
+			}
 		}
 	}
 	var parts []*Part

@@ -77,6 +77,8 @@ type Task struct {
 	Excess float64
 	// Note is added to the message that says why it waits.
 	Note string
+	// Awaits holds the joins that it is after, and Precedes those that it is before. Link sets both.
+	Awaits, Precedes []*Join
 
 	rivalry rivalry
 	// lag is added to its run time in a trial.

@@ -60,6 +60,7 @@ type Timeline struct {
 	queue    []*Task // by rank
 	started  []*booking
 	census
+	dormancy
 	// classes holds the state of each class by ID, and liveClasses counts those that have a task in the queue.
 	classes     []classState
 	liveClasses int
@@ -100,8 +101,13 @@ func (p *Part) open(tasks []*Task, free *placement.Room, gangs []ending) *Timeli
 }
 
 func (tl *Timeline) enqueue(queue []*Task) {
-	tl.queue = queue
-	for _, t := range queue {
+	tl.queue = tl.putToSleep(queue)
+	tl.countIn(tl.queue)
+}
+
+// countIn counts tasks that have joined the queue.
+func (tl *Timeline) countIn(tasks []*Task) {
+	for _, t := range tasks {
 		t.booking = nil
 		tl.countQueued(t, +1)
 		c := &tl.classes[t.Class.ID]

@@ -29,7 +29,7 @@ type Style struct {
 func (in *Input) Try(ctx context.Context, list []Slot, how Style) ([]Slot, error) {
 	trials, queue := make([]Task, len(list)), make([]*Task, len(list))
 	for i, s := range list {
-		trials[i] = Task{Workload: s.Task.Workload, Curve: s.Task.Curve, Class: s.Task.loose(), Size: s.Size}
+		trials[i] = Task{Workload: s.Task.Workload, Curve: s.Task.Curve, Class: s.Task.loose(), Size: s.Size, Awaits: s.Task.Awaits, Precedes: s.Task.Precedes}
 		if trials[i].Rank.Order = i; how.Lag != nil {
 			trials[i].lag = how.Lag()
 		}

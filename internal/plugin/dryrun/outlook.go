@@ -31,7 +31,7 @@ type Outlook struct {
 
 // OutlookOf plays a waiting job's pool forward, once for each edit that it tries.
 func OutlookOf(ctx context.Context, objects *cluster.Objects, job *v1alpha1.MoldableJob, now time.Time) (Outlook, error) {
-	s := ledger.Load(withPreviews(objects), 0).View(now, cluster.ID(job)).Snapshot
+	s := ledger.Load(withPreviews(objects), 0).GraphView(now, cluster.ID(job)).Snapshot
 	i := slices.IndexFunc(s.Waiting, func(w *model.Workload) bool { return w.ID == cluster.ID(job) })
 	if i < 0 || s.Waiting[i].Hold != nil {
 		return Outlook{}, nil

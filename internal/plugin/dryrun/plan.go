@@ -83,6 +83,8 @@ type Result struct {
 // Job is a job's place in a plan.
 type Job struct {
 	Name, Namespace string
+	// Array is empty for a job of none.
+	Array string
 	// Cores and GPUs are as in a job's status.
 	Cores, GPUs, Pods, Order int
 	Resizable                bool
@@ -110,7 +112,7 @@ func Plan(ctx context.Context, request Request) (*Result, error) {
 	}
 	l := ledger.Load(objects, cores)
 	l.GPUs = request.GPUs
-	r.snapshot = l.View(r.now, r.batch.IDs...).Snapshot
+	r.snapshot = l.GraphView(r.now, r.batch.IDs...).Snapshot
 	settings := &model.Settings{}
 	if r.batch.Pool = r.snapshot.PoolNamed(r.Pool); r.batch.Pool != model.NoPool {
 		settings = &r.snapshot.Pools[r.batch.Pool].Settings
@@ -148,6 +150,9 @@ func Plan(ctx context.Context, request Request) (*Result, error) {
 	for _, wait := range plan.Unplanned {
 		waits[r.byID[wait.Workload.ID]] = wait
 	}
+	for _, p := range plan.Indefinite {
+		waits[r.byID[p.ID]] = model.Wait{Reason: model.WaitingForJobs, Message: l.Dependencies().StandingOf(p.ID).Message() + "; not all of that has a place in this plan"}
+	}
 	for _, job := range applied.Jobs {
 		if reason, message := r.leftOut(&request, job, waits[job], objects); reason != "" {
 			r.Unplanned = append(r.Unplanned, Unplanned{job.Name, job.Namespace, reason, message})
@@ -159,7 +164,7 @@ func Plan(ctx context.Context, request Request) (*Result, error) {
 func (r *Result) jobOf(p planner.Planned) Job {
 	manifest := r.byID[p.ID]
 	job := Job{
-		Name: manifest.Name, Namespace: manifest.Namespace, Cores: p.Size, Pods: p.Pods, Order: p.Assignment.Order,
+		Name: manifest.Name, Namespace: manifest.Namespace, Array: manifest.Labels[v1alpha1.LabelArray], Cores: p.Size, Pods: p.Pods, Order: p.Assignment.Order,
 		Start: p.Start.Sub(r.now).Seconds(), End: p.Finish().Sub(r.now).Seconds(), Nodes: p.Nodes, Resizable: manifest.Spec.Resize != nil,
 	}
 	if inGPUs(manifest) {

@@ -29,6 +29,8 @@ type Reach struct {
 func ReachOf(ctx context.Context, objects *cluster.Objects, job *v1alpha1.MoldableJob, now time.Time) (Reach, error) {
 	twin := job.DeepCopy()
 	twin.Name, twin.UID, twin.Spec.Suspend = job.Name+anotherRun, "", false
+	twin.Spec.After = nil
+	delete(twin.Labels, v1alpha1.LabelArray)
 	// With an attempt behind it, the twin is given no trial size.
 	twin.Status = v1alpha1.MoldableJobStatus{Attempts: 1, PodOverhead: job.Status.PodOverhead}
 	objects = withPreviews(objects)
