@@ -22,7 +22,7 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
-    # Data moves one way through the folders; see docs/architecture.md.
+    # Data moves one way through the folders; see docs/concepts/architecture.md.
     depguard:
       rules:
         knapsack:

@@ -1,12 +1,3 @@
-// Package controllers puts the manager's parts together, and runs each admitted job.
-//
-// A MoldableJob's status has one writer at a time. While the job waits, that is
-// the scheduler (internal/scheduler), which plans it and at last admits it. From
-// then on it is the job reconciler (job_*.go), which runs the attempt, and either
-// ends the job or hands it back to the queue. Both write through the store
-// (internal/jobstore), so neither acts on a cache that has not caught up with the other.
-//
-// The package serves cmd/moldable-manager, and is not a library.
 package controllers
 
 import (

@@ -51,6 +51,7 @@ dryRunPolicy:
 
 # The pods by which a pool with spec.autoscaling asks for nodes. They run in the release's namespace.
 placeholder:
+  # The policy above admits no other image, and no sidecar. If a webhook rewrites images, give the result.
   image:
     repository: registry.k8s.io/pause
     tag: "3.10"
@@ -65,6 +66,7 @@ priorityClass:
   create: true
   # Empty means the release's name.
   name: ""
+  # Keep it above your jobs' priorities. A class's value cannot change, so set a new name with it.
   value: 1000000
 
 podDisruptionBudget:
@@ -100,7 +102,7 @@ affinity: {}
 # Empty prefers a different node for each replica.
 topologySpreadConstraints: []
 
-# These meet the restricted Pod Security Standard.
+# These meet the restricted Pod Security Standard. On OpenShift, set runAsUser and runAsGroup to null.
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 65532

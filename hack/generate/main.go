@@ -42,7 +42,7 @@ func generate(ctx context.Context, gen controllerGen) error {
 			return err
 		}
 	}
-	if err := write("docs/api.md", reference(crds)); err != nil {
+	if err := write("docs/reference/api.md", reference(crds)); err != nil {
 		return err
 	}
 	role, err := gen.run(ctx, "rbac:roleName=moldable-manager", "paths=./controllers", "output:stdout")

@@ -1,5 +1,5 @@
 // Command perf runs the solver's benchmarks, and writes their figures into
-// docs/performance.md and their plot into docs/images/growth.svg.
+// docs/reference/solver-benchmarks.md and their plot into docs/images/growth.svg.
 //
 // Run it from the repository's root, on an otherwise idle machine:
 //
@@ -20,7 +20,7 @@ import (
 )
 
 const (
-	pagePath = "docs/performance.md"
+	pagePath = "docs/reference/solver-benchmarks.md"
 	plotPath = "docs/images/growth.svg"
 )
 

@@ -1,6 +1,3 @@
-// Command released fails if the tree has lost or retyped a name that the latest
-// release had. It compares with the files in baseline, so it needs no history.
-// Run it by "make compatible", or by "make record-release" to renew those files.
 package main
 
 import (

@@ -18,5 +18,5 @@
 //	queue      which workloads are within the horizon
 //	model      what the others talk about
 //
-// docs/policy.md explains the policy.
+// docs/concepts/scheduling.md explains the policy.
 package planner

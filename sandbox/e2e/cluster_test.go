@@ -1,5 +1,3 @@
-// Package e2e runs the chart and the examples in real containers. Its tests
-// need the namespaces and images that run.sh prepares: use `make e2e`.
 package e2e
 
 import (

@@ -1,10 +1,9 @@
 package install
 
 import (
-	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,14 +14,15 @@ import (
 	"github.com/moldable-sched/moldable/api/v1alpha1"
 	"github.com/moldable-sched/moldable/sandbox/internal/harness"
 	"github.com/moldable-sched/moldable/sandbox/internal/harness/harnesstest"
+	"github.com/moldable-sched/moldable/sandbox/manual"
 )
 
 func TestARestoreAsDocumented(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join(harnesstest.Root(t), "docs", "backup.md"))
+	page, err := manual.Read(harnesstest.Root(t), "docs/tasks/backup.md")
 	harnesstest.Must(t, err)
-	blocks := regexp.MustCompile("(?s)```sh\n(kubectl .*?)```").FindAllStringSubmatch(string(page), -1)
+	blocks := slices.DeleteFunc(page.Blocks, func(b manual.Block) bool { return !b.Runs() })
 	if len(blocks) != 4 {
-		t.Fatalf("docs/backup.md has %d blocks of kubectl commands, want one to back up and three to restore", len(blocks))
+		t.Fatalf("%s has %d blocks of commands, want one to back up and three to restore", page.Path, len(blocks))
 	}
 	s, dir := scene{startSite(t), t, "batch"}, t.TempDir()
 	s.run(t, "helm", "install", harness.Release, chart, "--namespace", harness.Namespace, "--create-namespace", "--wait")
@@ -41,16 +41,16 @@ func TestARestoreAsDocumented(t *testing.T) {
 	s.until(edited, "to observe its edit", func() bool { return edited.Status.ObservedGeneration == 2 })
 	before, profile := s.jobs(), s.profile()
 
-	s.shell(dir, blocks[0][1])
+	s.shell(dir, blocks[0].Text)
 	s.kubectl("delete", "namespace", s.namespace, "--timeout=3m")
 	harnesstest.RestrictedNamespace(t, s.Cluster, s.namespace)
 	for _, block := range blocks[1:3] {
-		s.shell(dir, block[1])
+		s.shell(dir, block.Text)
 	}
 	if diff := cmp.Diff(profile, s.profile()); diff != "" {
 		t.Errorf("the profile (-before +after):\n%s", diff)
 	}
-	s.shell(dir, blocks[3][1])
+	s.shell(dir, blocks[3].Text)
 
 	s.until(running, "to run again", func() bool { return running.Status.Attempts > 1 && running.Status.Phase == v1alpha1.PhaseRunning })
 	s.finish(running)

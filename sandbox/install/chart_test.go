@@ -1,4 +1,3 @@
-// Package install tests each way to install Moldable.
 package install
 
 import (

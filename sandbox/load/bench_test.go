@@ -1,6 +1,3 @@
-// Package load measures Moldable under load, beside the same pods run as plain
-// Indexed Jobs. Each contender gets a fresh control plane and the same client
-// limits, and results are ratios within one run. docs/scale.md has the method.
 package load
 
 import (

@@ -28,8 +28,8 @@ type Policy struct {
 }
 
 // For returns an objective's policy for sizes in a unit. No theory gives the values of Balanced.
-// They were fitted to three public job logs, and docs/policy.md says how they do
-// on jobs that the fitting did not see. docs/gpu-replays.md does so for GPUs.
+// They were fitted to three public job logs, and to Pollux's workloads for GPUs.
+// docs/reference/benchmarks.md says how they do on jobs that the fitting did not see.
 func For(o model.Objective, unit int) Policy {
 	if o == model.Makespan {
 		return Policy{}

@@ -10,7 +10,7 @@ import (
 	"github.com/moldable-sched/moldable/internal/planner/timeline"
 )
 
-// The form of the rule is reasoned, and the values were fitted: docs/gpu-replays.md
+// The form of the rule is reasoned, and the values were fitted: docs/reference/benchmarks.md
 // says on which jobs, and how they do on others.
 const (
 	// newcomers is how many jobs that are yet to arrive a job is taken to hold up, beside those

@@ -1,5 +1,3 @@
-// Package harness runs a real Kubernetes control plane on this machine, with
-// simulated nodes and with Moldable installed from the manifests that we ship.
 package harness
 
 import (
