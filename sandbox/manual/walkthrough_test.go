@@ -26,7 +26,10 @@ type walkthrough struct {
 var userPages = []walkthrough{
 	{page: "README.md", prints: []string{`render condition met`}, leaves: map[string]string{"render": `^Succeeded attempts=1 `}},
 	{page: "docs/tasks/first-job.md", leaves: map[string]string{"hello": `^Succeeded`, "nightly": `^Succeeded`}},
-	{page: "docs/tasks/sweep.md", prints: []string{`Lower bound`}},
+	{
+		page: "docs/tasks/sweep.md", prints: []string{`(?m)^sweep\[1-12\] `, `(?m)^\[sweep-12\] `},
+		leaves: map[string]string{"sweep-12": `^Succeeded attempts=1 `, "long-3": `^(Pending|Running)`, "long-4": `^gone`},
+	},
 	{page: "docs/tasks/gpus.md", leaves: map[string]string{"train": `^Running .* resizes=[1-9]`, "evaluate": `^Succeeded`}},
 	{
 		page: "docs/tasks/learn-a-curve.md", prints: []string{`Cores past 9 `, `usl: \{contention: 0.06611, coherency: 0.008042\}`},
