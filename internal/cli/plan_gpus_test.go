@@ -68,10 +68,10 @@ func TestPlanFormatsInGPUs(t *testing.T) {
 func TestAFaultInGPUsNamesItsField(t *testing.T) {
 	for spec, want := range map[string]string{
 		"gpus: {max: 4}, cores: {max: 4}":                 "spec.gpus: Forbidden: write either gpus or cores",
-		"gpus: {min: 0.5}":                                "spec.gpus.min: Invalid value",
+		"gpus: {min: 0.5}":                                "spec.gpus.min: 0.5 is not valid",
 		"speedup: {table: [{gpus: 1.5, runtime: 1m}]}":    "spec.speedup.table[0].gpus",
 		"gpus: {perPod: 2.5}":                             "cannot have a fraction of one",
-		"gpus: 4":                                         "write a range",
+		"gpus: 4":                                         "write gpus: {min: 4, max: 4}",
 		"gpus: {}, resize: true":                          "write resize: {}",
 		"gpu: {max: 4}":                                   `did you mean "gpus"?`,
 		"gpus: {cpusPerGpu: 4}":                           `did you mean "cpuPerGPU"?`,

@@ -3,7 +3,6 @@ package manifest
 import (
 	"context"
 	"embed"
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -76,9 +75,15 @@ func newSchema(versioned *apiextensionsv1.JSONSchemaProps) (*schema, error) {
 	if s.whole.structure, err = structural.NewStructural(&props); err != nil {
 		return nil, err
 	}
+	// Rules that compare an object with its former self never run here, and take long to compile.
+	s.whole.structure.XValidations = slices.DeleteFunc(s.whole.structure.XValidations, isTransition)
 	s.whole.rules = cel.NewValidator(s.whole.structure, true, celconfig.PerCallLimit)
 	s.whole.openAPI, s.openAPI, err = validation.NewSchemaValidator(&props)
 	return s, err
+}
+
+func isTransition(rule apiextensionsv1.ValidationRule) bool {
+	return strings.Contains(rule.Rule, "oldSelf") && rule.OptionalOldSelf == nil
 }
 
 // admit takes one of our objects through the steps of a create request: it
@@ -126,7 +131,7 @@ func (r *reader) admit(ctx context.Context, e *entry, u *unstructured.Unstructur
 	}
 	errs := metavalidation.ValidateObjectMeta(meta, kinds[e.kind].namespaced, metavalidation.NameIsDNSSubdomain, field.NewPath("metadata"))
 	for _, err := range distinct(s.validatorFor(u.Object).validate(ctx, u.Object, errs)) {
-		e.fail(err.Field, "%s%s", err.ErrorBody(), adviceOn(err))
+		e.fail(err.Field, "%s", s.explain(err, u.Object))
 	}
 	if unnamed {
 		u.SetName("")
@@ -164,20 +169,4 @@ func distinct(errs field.ErrorList) field.ErrorList {
 		return errs[1:]
 	}
 	return errs
-}
-
-// hint suggests the field that an unknown one misspells.
-func (s *schema) hint(path string) string {
-	steps := strings.Split(indexes.ReplaceAllString(path, ""), ".")
-	parent := *s.whole.structure
-	for _, step := range steps[:len(steps)-1] {
-		if parent = parent.Properties[step]; parent.Items != nil {
-			parent = *parent.Items
-		}
-	}
-	known := slices.Collect(maps.Keys(parent.Properties))
-	if len(steps) == 2 && steps[0] == "metadata" {
-		known = []string{"name", "generateName", "namespace", "labels", "annotations"}
-	}
-	return suggest(steps[len(steps)-1], known)
 }

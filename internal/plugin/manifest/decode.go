@@ -76,20 +76,23 @@ func (e *entry) fail(field, format string, args ...any) {
 	e.faults = append(e.faults, fault{field, fmt.Sprintf(format, args...)})
 }
 
-func (r *reader) decodePiece(ctx context.Context, p *piece) []entry {
+// decodePiece also returns the fields of a piece that is one object, as they were admitted.
+func (r *reader) decodePiece(ctx context.Context, p *piece) (entries []entry, fields map[string]any) {
 	values, err := r.parse(p)
 	if err != nil {
 		e := entry{piece: p, line: 1, faults: []fault{{text: err.Error()}}}
 		if syntax := (*lineError)(nil); errors.As(err, &syntax) {
 			e.line = syntax.line
 		}
-		return []entry{e}
+		return []entry{e}, nil
 	}
-	var entries []entry
 	for _, value := range values {
 		entries = r.decodeValue(ctx, entries, entry{piece: p}, value, p.list)
 	}
-	return entries
+	if len(values) == 1 {
+		fields, _ = values[0].(map[string]any)
+	}
+	return entries, fields
 }
 
 // decodeValue appends the objects of a value that stands in the given List.
@@ -160,6 +163,7 @@ func (r *reader) decodeObject(ctx context.Context, e *entry, u *unstructured.Uns
 	if r.Stored {
 		e.warnings = append(e.warnings, unknown...)
 	} else {
+		e.warnings = append(e.warnings, faultsIn(u.Object, nil, tinyMemory)...)
 		e.faults = append(unknown, e.faults...)
 	}
 }
@@ -217,7 +221,7 @@ func toTyped(e *entry, k kind, fields map[string]any) (unknown []fault) {
 	if err != nil {
 		if mismatch := (*json.UnmarshalTypeError)(nil); errors.As(err, &mismatch) {
 			e.fail(mismatch.Field, "must be of type %s, not %s", mismatch.Type, mismatch.Value)
-		} else {
+		} else if e.faults = faultsIn(fields, nil, badQuantity); len(e.faults) == 0 {
 			e.fail("", "%s", strings.TrimPrefix(err.Error(), "json: "))
 		}
 		return nil

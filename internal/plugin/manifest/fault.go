@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -37,24 +36,24 @@ func (e *entry) place(field string) string {
 	line := max(e.line, 1)
 	var document yaml.Node
 	if e.line == 0 && yaml.Unmarshal(e.piece.text, &document) == nil {
-		line = lineOf(rootOf(&document, e.piece), e.path+field)
+		line = lineOf(rootOf(&document, e.piece), parsePath(e.path+field))
 	}
 	return fmt.Sprintf("%s:%d", e.piece.file, e.piece.line+max(line, 1)-1)
 }
 
-func lineOf(n *yaml.Node, path string) int {
+func lineOf(n *yaml.Node, at path) int {
 	line := n.Line
-	for _, step := range strings.FieldsFunc(path, func(r rune) bool { return strings.ContainsRune(".[]", r) }) {
+	for _, to := range at {
 		if n.Kind == yaml.AliasNode {
 			n = n.Alias
 		}
-		if i, err := strconv.Atoi(step); err == nil && n.Kind == yaml.SequenceNode && i >= 0 && i < len(n.Content) {
-			n = n.Content[i]
+		if to.isIndex && n.Kind == yaml.SequenceNode && to.index < len(n.Content) {
+			n = n.Content[to.index]
 			line = n.Line
 			continue
 		}
 		i := 0
-		for i+1 < len(n.Content) && n.Content[i].Value != step {
+		for i+1 < len(n.Content) && n.Content[i].Value != to.key {
 			i += 2
 		}
 		if n.Kind != yaml.MappingNode || i+1 >= len(n.Content) {
@@ -79,23 +78,27 @@ func suggest(word string, known []string) string {
 	if best == "" {
 		return ""
 	}
-	return fmt.Sprintf("; did you mean %q?", best)
+	return didYouMean(best)
 }
 
-// editDistance is Levenshtein's distance, over bytes.
+func didYouMean(word string) string { return fmt.Sprintf("; did you mean %q?", word) }
+
+// editDistance is Levenshtein's distance over bytes, in which a swap of two neighbours is one edit too.
 func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
+	earlier, above, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}
 	for i := range len(a) {
-		diagonal := row[0]
+		earlier, above, row = above, row, earlier
 		row[0] = i + 1
 		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
+			row[j+1] = min(above[j], row[j], above[j+1]) + 1
+			if a[i] == b[j] {
+				row[j+1] = above[j]
+			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], earlier[j-1]+1)
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
 		}
 	}
 	return row[len(b)]

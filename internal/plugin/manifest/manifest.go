@@ -112,10 +112,20 @@ func Validate(ctx context.Context, job *v1alpha1.MoldableJob) error {
 	return errors.Join(faults...)
 }
 
+// Doubts returns warnings about a valid job.
+func Doubts(job *v1alpha1.MoldableJob) (warnings []string) {
+	fields, _ := apiruntime.DefaultUnstructuredConverter.ToUnstructured(job) // An API type always converts.
+	for _, f := range faultsIn(fields, nil, tinyMemory) {
+		warnings = append(warnings, f.field+": "+f.text)
+	}
+	return warnings
+}
+
 // reader holds what the pieces of one Read share.
 type reader struct {
 	Options
-	budget atomic.Int64 // bytes left of maxInput
+	budget     atomic.Int64 // bytes left of maxInput
+	precedents precedents
 }
 
 // decodeAll decodes the pieces on all processors, and keeps their order.
@@ -131,7 +141,7 @@ func (r *reader) decodeAll(ctx context.Context, pieces []piece) ([]entry, error)
 				if i >= len(pieces) {
 					break
 				}
-				results[i] = r.decodePiece(ctx, &pieces[i])
+				results[i] = r.decodeAlike(ctx, &pieces[i])
 				for _, e := range results[i] {
 					failed.Add(int64(len(e.faults)))
 				}

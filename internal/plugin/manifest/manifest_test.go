@@ -148,45 +148,60 @@ func TestGeneratedNamesDiffer(t *testing.T) {
 
 // faulty maps manifests to what their errors must say.
 var faulty = map[string]string{
-	job("a", "cores: {min: 8, max: 2}"):                       `input:6: MoldableJob "a": spec.cores.min: Invalid value`,
-	job("a") + "---\n" + job("b", "cores:", "  mxa: 2"):       `input:14: MoldableJob "b": spec.cores.mxa: unknown field; did you mean "max"?`,
-	job("a", "speedup: {runtime: -5m}"):                       "spec.speedup.runtime",
-	job("a", "speedup: {runtime: 600}"):                       "spec.speedup.runtime",
-	job("a", "speedup: {runtime: 1m, usl: {}, table: []}"):    "spec.speedup.table",
-	job("a", "speedup: {table: [{cores: 1, runtime: 0s}]}"):   "spec.speedup.table[0].runtime",
-	job("a", "container: other"):                              "spec.container",
-	job("a", "memoryPerCore: '1e-999999999'"):                 "spec.memoryPerCore",
-	job("a", "cores: {max: 99999999999}"):                     "spec.cores.max",
-	job("a", "speedup: {scale: .nan}"):                        "input:6: .nan is not a finite number",
-	job("Big_Name"):                                           "input:3: MoldableJob \"Big_Name\": metadata.name",
-	job("123"):                                                "in quotes",
-	job(strings.Repeat("a", 64)):                              "at most 63",
-	job("a") + "---\n" + job("a"):                             "input:10: MoldableJob \"a\": metadata.name: already used at standard input:3",
-	job("a") + job("b"):                                       `input:7: the field "apiVersion" is given twice; separate objects`,
-	job("a", "cores:\n\tmax: 2"):                              "input:7: not valid YAML: the line is indented with a tab",
-	job("{{ .Name }}"):                                        "template that was not rendered",
-	strings.Replace(job("a"), "image", "imagee", 1):           `containers[0].imagee: unknown field; did you mean "image"?`,
-	strings.Replace(job("a"), "Job", "job", 1):                `did you mean "MoldableJob"?`,
-	strings.Replace(job("a"), "v1alpha1", "v1", 1):            `write "moldable.dev/v1alpha1"`,
-	"{apiVersion: v1, kind: node, metadata: {name: n}}":       `kind: v1 has no such kind; write "Node"`,
-	"{apiVersion: v1, kind: Ｐｏｄ., metadata: {name: p}}":       `kind: v1 has no such kind; write "Pod"`,
-	strings.Replace(job("a"), "kind", "Kind", 1):              `kind: Required value; is "Kind" misspelt?`,
-	header + "metadata: {name: a}\nspec: {template: {}}":      "spec.template.spec.containers",
-	header + "metadata: {name: a, lables: {}}":                `did you mean "labels"?`,
-	"[" + jobJSON("a") + "]":                                  "kind: List",
-	jobJSON("a") + jobJSON("b") + "\n{,":                      "input:4: not valid JSON",
-	`{"kind": "A", "kind": "B"}`:                              `duplicate field "kind"`,
-	"```yaml\n" + job("a"):                                    "input:1: not valid YAML: remove this Markdown code fence",
-	strings.Replace(job("a"), ": ", ":\u00a0", 1):             "input:1: not valid YAML: the line has a no-break space",
-	"// a job\n" + jobJSON("a"):                               "input:1: neither JSON nor YAML has // comments",
-	"hello":                                                   "not a Kubernetes object",
-	"&a [*a]":                                                 "contains itself",
-	"apiVersion: v1\nkind: List\nitem: []":                    "items: a List needs",
-	"apiVersion: v1\nkind: List\nitems:\n" + item(job("B")):   "input:6:",
-	builtIn("ResourceQuota", "spec: {hardd: {}}"):             "spec.hardd: unknown field",
-	builtIn("ResourceQuota", "spec: {hard: {cpu: lots}}"):     "quantities must match",
-	builtIn("ResourceQuota", "spec: {scopes: 3}"):             "spec.scopes: must be of type",
-	builtIn("Pod", "spec: {overhead: {cpu: '1e-999999999'}}"): "out of range",
+	job("a", "cores: {min: 8, max: 2}"):                              `input:6: MoldableJob "a": spec.cores.min: Invalid value`,
+	job("a") + "---\n" + job("b", "cores:", "  mxa: 2"):              `input:14: MoldableJob "b": spec.cores.mxa: unknown field; did you mean "max"?`,
+	job("a", "speedup: {runtime: -5m}"):                              "spec.speedup.runtime",
+	job("a", "speedup: {runtime: 600}"):                              "spec.speedup.runtime: 600 is not valid; write it with its unit, as in 600s",
+	job("a", "speedup: {runtime: 1m, usl: {}, table: []}"):           "spec.speedup.table",
+	job("a", "speedup: {table: [{cores: 1, runtime: 0s}]}"):          "spec.speedup.table[0].runtime",
+	job("a", "container: other"):                                     "spec.container",
+	job("a", "memoryPerCore: '1e-999999999'"):                        "spec.memoryPerCore",
+	job("a", "cores: {max: 99999999999}"):                            "spec.cores.max",
+	job("a", "speedup: {scale: .nan}"):                               "input:6: .nan is not a finite number",
+	job("Big_Name"):                                                  "input:3: MoldableJob \"Big_Name\": metadata.name",
+	job("123"):                                                       "in quotes",
+	job(strings.Repeat("a", 64)):                                     "at most 63",
+	job("a") + "---\n" + job("a"):                                    "input:10: MoldableJob \"a\": metadata.name: already used at standard input:3",
+	job("a") + job("b"):                                              `input:7: the field "apiVersion" is given twice; separate objects`,
+	job("a", "cores:\n\tmax: 2"):                                     "input:7: not valid YAML: the line is indented with a tab",
+	job("{{ .Name }}"):                                               "template that was not rendered",
+	strings.Replace(job("a"), "image", "imagee", 1):                  `containers[0].imagee: unknown field; did you mean "image"?`,
+	strings.Replace(job("a"), "Job", "job", 1):                       `did you mean "MoldableJob"?`,
+	strings.Replace(job("a"), "v1alpha1", "v1", 1):                   `write "moldable.dev/v1alpha1"`,
+	"{apiVersion: v1, kind: node, metadata: {name: n}}":              `kind: v1 has no such kind; write "Node"`,
+	"{apiVersion: v1, kind: Ｐｏｄ., metadata: {name: p}}":              `kind: v1 has no such kind; write "Pod"`,
+	strings.Replace(job("a"), "kind", "Kind", 1):                     `kind: Required value; is "Kind" misspelt?`,
+	header + "metadata: {name: a}\nspec: {template: {}}":             "spec.template.spec.containers",
+	header + "metadata: {name: a, lables: {}}":                       `did you mean "labels"?`,
+	"[" + jobJSON("a") + "]":                                         "kind: List",
+	jobJSON("a") + jobJSON("b") + "\n{,":                             "input:4: not valid JSON",
+	`{"kind": "A", "kind": "B"}`:                                     `duplicate field "kind"`,
+	"```yaml\n" + job("a"):                                           "input:1: not valid YAML: remove this Markdown code fence",
+	strings.Replace(job("a"), ": ", ":\u00a0", 1):                    "input:1: not valid YAML: the line has a no-break space",
+	"// a job\n" + jobJSON("a"):                                      "input:1: neither JSON nor YAML has // comments",
+	"hello":                                                          "not a Kubernetes object",
+	"&a [*a]":                                                        "contains itself",
+	"apiVersion: v1\nkind: List\nitem: []":                           "items: a List needs",
+	"apiVersion: v1\nkind: List\nitems:\n" + item(job("B")):          "input:6:",
+	builtIn("ResourceQuota", "spec: {hardd: {}}"):                    "spec.hardd: unknown field",
+	builtIn("ResourceQuota", "spec: {hard: {cpu: lots}}"):            `input:4: ResourceQuota "x": spec.hard.cpu: "lots" is not valid; write an amount`,
+	builtIn("Node", "status: {capacity: {memory: 64 GiB}}"):          `status.capacity.memory: "64 GiB" is not valid; write 64Gi`,
+	job("a", "cores: {mni: 2}"):                                      `did you mean "min"?`,
+	job("a", "cpus: {min: 2}"):                                       `did you mean "cores"?`,
+	job("a", "runtime: 1h"):                                          "unknown field; it belongs under speedup",
+	job("a", "cores: 2-16"):                                          `spec.cores: "2-16" is not valid; write cores: {min: 2, max: 16}`,
+	job("a", "cores: 6"):                                             "write cores: {min: 6, max: 6}",
+	job("a", "gpus: [1, 4]"):                                         "write gpus: {only: [1,4]}",
+	job("a", "cores: {max: '8'}"):                                    "write a whole number, without quotes",
+	job("a", "memoryPerCore: 3gb"):                                   `"3gb" is not valid; write 3Gi, or 3G for powers of 1000`,
+	job("a", "memoryPerCore: 1.5"):                                   "write an amount such as 512Mi",
+	job("a", "speedup: {runtime: 1h, amdahl: 0.1}"):                  "write amdahl: {...}, with fields such as serialFraction",
+	job("a", "speedup: {runtime: 1h, amdahl: {serialFraction: 5%}}"): "write a fraction, as in 0.05",
+	strings.Replace(job("a"), "image: i", "command: run", 1):         `write a list, as in command: ["run"]`,
+	strings.Replace(job("a"), "image: i", "args: [5]", 1):            "args[0]: 5 is not valid; put it in quotes",
+	strings.Replace(job("a"), "image: i", "resources: {limits: {nvidia.com/gpu: 2 GPUs}}", 1): `write "2"`,
+	builtIn("ResourceQuota", "spec: {scopes: 3}"):                                             "spec.scopes: must be of type",
+	builtIn("Pod", "spec: {overhead: {cpu: '1e-999999999'}}"):                                 "out of range",
 }
 
 func builtIn(kind, rest string) string {
@@ -204,6 +219,22 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 	_, err = read(t, strings.Repeat(job("B")+"---\n", 100), Options{})
 	if lines := strings.Count(err.Error(), "\n"); lines != maxFaults {
 		t.Errorf("100 faults gave %d lines and a last one, want %d", lines, maxFaults)
+	}
+}
+
+func TestBytesThatWereMeantAsMegabytes(t *testing.T) {
+	for spec, want := range map[string]string{
+		"memoryPerCore: 500m":           "500m is half a byte, as m means a thousandth; for megabytes write 500Mi",
+		"gpus: {memoryPerGPU: 16000m}":  "spec.gpus.memoryPerGPU: 16000m is 16 bytes",
+		"memoryPerCore: 4000":           "4000 counts bytes",
+		"memoryPerCore: 1288490188800m": "", // kubectl's spelling of 1.2Gi
+		"gpus: {cpuPerGPU: 500m}":       "",
+	} {
+		contents := mustRead(t, job("a", spec), Options{})
+		read, _ := contents.Objects[0].(*v1alpha1.MoldableJob)
+		if got := strings.Join(contents.Warnings, "\n"); !strings.Contains(got, want) || (got == "") != (want == "") || len(Doubts(read)) != len(contents.Warnings) {
+			t.Errorf("%s: warnings %q and doubts %q, want %q", spec, got, Doubts(read), want)
+		}
 	}
 }
 
