@@ -58,12 +58,12 @@ func TestOnlyWholeGPUsAreRead(t *testing.T) {
 }
 
 func TestATotalIsPointedOut(t *testing.T) {
-	for last, warned := range map[string]bool{"Total,7,170": true, "a,7,20": false} {
+	for last, warned := range map[string]string{",7,170": "line 5 was read as a run", "Total,7,170\nMean,2.3,57": "line 5 sums up the runs", "a,7,20": ""} {
 		table, err := runs.Read(strings.NewReader("model,gpus,time\na,1,90\na,2,50\na,4,30\n"+last), runs.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := strings.Join(table.Warnings, "\n"); strings.Contains(got, "line 5 was read as a run") != warned {
+		if got := strings.Join(table.Warnings, "\n"); !strings.Contains(got, warned) || (got == "") != (warned == "") {
 			t.Errorf("%s: the warnings are %q", last, got)
 		}
 	}

@@ -130,8 +130,8 @@ func (t *Table) parse(s *source, opts Options) error {
 		}
 		t.Runs = append(t.Runs, run)
 	}
-	if last := s.Rows[len(s.Rows)-1]; t.endsInATotal() && t.Runs[len(t.Runs)-1].Line == last.Line {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("line %d was read as a run, but it is the sum of those above it; if it is a total, remove it", last.Line))
+	if t.endsInATotal() {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("line %d was read as a run, but it is the sum of those above it; if it is a total, remove it", t.Runs[len(t.Runs)-1].Line))
 	}
 	switch {
 	case len(t.Runs) == 0:

@@ -1,6 +1,7 @@
 package runs
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"regexp"
@@ -18,6 +19,7 @@ var (
 		running pending new submitted queued completing`)
 	goodStates = strings.Fields("completed cached succeeded success ok done")
 
+	summary = regexp.MustCompile(`(?i)^(?:(?:grand )?totals?|sum|average|mean|median):?$`)
 	nonZero = regexp.MustCompile(`^-?[0-9:]*[1-9][0-9:]*$`)
 )
 
@@ -35,6 +37,7 @@ func isBadState(cell string) bool {
 // selectRuns drops the rows that are not wanted, are no runs, or did not succeed.
 // No number has been read yet, so theirs may be anything.
 func (s *source) selectRuns(opts Options) error {
+	s.dropSummaries()
 	if err := s.keep(opts.Where); err != nil {
 		return err
 	}
@@ -44,6 +47,20 @@ func (s *source) selectRuns(opts Options) error {
 		}
 	}
 	return s.dropFailures(opts.Where)
+}
+
+// dropSummaries leaves out the rows at the end that a spreadsheet's user labelled as figures over the others.
+func (s *source) dropSummaries() {
+	isSummary := func(r sheet.Row) bool { return summary.MatchString(unmarked(cmp.Or(r.Cells...))) }
+	first := slices.IndexFunc(s.Rows, isSummary)
+	// A program may be called "sum" too, but then it has more than one run.
+	if first < 1 || slices.ContainsFunc(s.Rows[first+1:], func(r sheet.Row) bool {
+		return !isSummary(r) || r.Cells[0] != "" && r.Cells[0] == s.Rows[first].Cells[0]
+	}) {
+		return
+	}
+	s.warnings = append(s.warnings, fmt.Sprintf("line %d sums up the runs, and was left out with all below it", s.Rows[first].Line))
+	s.Rows = s.Rows[:first]
 }
 
 func (s *source) keep(conditions []Setting) error {

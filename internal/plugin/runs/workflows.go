@@ -12,7 +12,7 @@ import (
 // isNextflow wants two of a trace's fields, since plain numbers are then milliseconds.
 func isNextflow(header sheet.Row) bool {
 	own := header.Column("native_id", "peak_rss", "peak_vmem", "rchar", "workdir") >= 0 || has(header, "task_id", "hash")
-	if !slices.Contains(header.Cells, "realtime") {
+	if !slices.ContainsFunc(header.Cells, func(name string) bool { return sameName(name, "realtime") }) {
 		return own && has(header, "duration")
 	}
 	return own || header.Column("task_id", "hash", "duration", "%cpu") >= 0 || has(header, "cpus", "status") || has(header, "cpus", "process")
