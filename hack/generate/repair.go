@@ -28,6 +28,12 @@ const (
 // microTimes are the fields of type metav1.MicroTime, which needs exactly six decimals.
 var microTimes = []string{".status.admissionTime", ".status.plan.due"}
 
+// bytesSpelling refuses nothing that the pattern accepts. It gives kubectl a message beside the pattern's.
+var bytesSpelling = apiextensionsv1.ValidationRule{
+	Rule:    `type(self) == int || !self.matches('[bBg ]')`,
+	Message: "write an amount such as 512Mi or 2Gi, with no B and no space",
+}
+
 // indispensable are the template's fields that a Job requires wherever the
 // generator does. It marks others, such as a header's value, that a Job lets pass.
 var indispensable = []string{"containers", "name", "containerPort", "mountPath"}
@@ -51,7 +57,9 @@ func repair(s *schema, path string) {
 	inTemplate := strings.HasPrefix(path, templatePath+".")
 	switch {
 	case s.XIntOrString && s.Pattern != "":
-		repairQuantity(s, inTemplate)
+		if repairQuantity(s, inTemplate); strings.Contains(path, ".memoryPer") {
+			s.XValidations = append(s.XValidations, bytesSpelling)
+		}
 	case s.XIntOrString, s.Format == "int32":
 		boundInt32(s)
 	case s.Format == "date-time" && slices.Contains(microTimes, path):

@@ -247,6 +247,10 @@ spec:
                     minimum: 0
                     pattern: ^([0-9]+(\.[0-9]*)?|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                     x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write an amount such as 512Mi or 2Gi, with no B and
+                        no space
+                      rule: type(self) == int || !self.matches('[bBg ]')
                   min:
                     description: min is the smallest size. The default is the table's
                       smallest, or else 1.
@@ -322,6 +326,10 @@ spec:
                 minimum: 0
                 pattern: ^([0-9]+(\.[0-9]*)?|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                 x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: write an amount such as 512Mi or 2Gi, with no B and no
+                    space
+                  rule: type(self) == int || !self.matches('[bBg ]')
               minEfficiency:
                 description: |-
                   minEfficiency rules out each size whose work, which is the size times the run time, is
