@@ -84,9 +84,9 @@ func TestReadSacct(t *testing.T) {
 
 func TestSacctWithOtherFields(t *testing.T) {
 	const text = "JobName,Submit,Start,End,AllocTRES\n" +
-		"a,100,160,190,\"billing=9,cpu=3,mem=1G\"\nbatch,160,160,190,cpu=3\nb,100,190,Unknown,cpu=1\n"
+		"a,1700000100,1700000160,1700000190,\"billing=9,cpu=3,mem=1G\"\nbatch,1700000160,1700000160,1700000190,cpu=3\nb,1700000100,1700000190,Unknown,cpu=1\n"
 	got, err := ReadSacct(strings.NewReader(text), ReadOptions{})
-	if err != nil || !cmp.Equal(got.Records, []Record{{Submit: 100, Runtime: 30, Cores: 3}}) {
+	if err != nil || !cmp.Equal(got.Records, []Record{{Submit: 1700000100, Runtime: 30, Cores: 3}}) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
@@ -99,9 +99,9 @@ func TestBadAccounting(t *testing.T) {
 		"7|2025-03-01T00:00:00|00:10:00|4":      "--noheader",
 		header:                                  "no usable record",
 		header + "7|01/02/25|00:10:00|cpu=1":    `line 2, column "Submit": "01/02/25" is not a date`,
-		header + "7|100|soon|cpu=1":             `line 2, column "Elapsed"`,
-		header + "7|100|00:10:00|billing=4+":    "cut short by sacct",
-		header + "1234_56+|100|00:10:00|cpu=1":  "cut short by sacct",
+		header + "7|1700000000|soon|cpu=1":             `line 2, column "Elapsed"`,
+		header + "7|1700000000|00:10:00|billing=4+":    "cut short by sacct",
+		header + "1234_56+|1700000000|00:10:00|cpu=1":  "cut short by sacct",
 		header + "7|9000000000|00:10:00|cpu=1":  "line 2: a time is past the limit",
 		strings.TrimSuffix(accountingJSON, "}"): "not valid JSON",
 	} {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 
 	"github.com/moldable-sched/moldable/internal/plugin/sheet"
@@ -46,9 +47,13 @@ func toolOf(header sheet.Row) int {
 	return slices.IndexFunc(tools, func(t tool) bool { return t.wrote(header) })
 }
 
+// colour is what a terminal's transcript has around some words.
+var colour = regexp.MustCompile(`\x1b\[[0-9;]*m`)
+
 // open finds the table in a file's text.
 func open(text []byte, opts Options) (s *source, err error) {
 	s = &source{cores: -1, runtime: -1, program: -1}
+	text = colour.ReplaceAll(text, nil)
 	switch {
 	case slurm.IsJSON(text):
 		header, rows := slurm.FromJSON(bytes.NewReader(text))

@@ -74,7 +74,7 @@ var outputs = map[string]struct {
 		want: "1:0.8005 2:0.45",
 	},
 	"hyperfine": {
-		text: "Benchmark 1: ./a2 1 out1\n  Time (mean ± σ):      1.500 s ±  0.020 s    [User: 1.4 s, System: 0.1 s]\n  Range (min … max):    1.4 s …  1.6 s    10 runs\n\n" +
+		text: "\x1b[1mBenchmark 1\x1b[0m: ./a2 1 out1\n  Time (mean ± σ):      1.500 s ±  0.020 s    [User: 1.4 s, System: 0.1 s]\n  Range (min … max):    1.4 s …  1.6 s    10 runs\n\n" +
 			"Benchmark 2: ./a2 4 out4\n  Time (abs ≡):        420.0 ms               [User: 1.4 s, System: 0.1 s]\n",
 		want: "1:1.5 4:0.42", warning: `taken for the cores: 1 in "./a2 1 out1"`,
 	},

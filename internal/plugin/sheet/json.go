@@ -189,7 +189,7 @@ func flatten(cells map[string]string, name string, value json.RawMessage, depth 
 		}
 	case '[':
 		if !bytes.ContainsAny(value[1:], "[{") {
-			cells[name] = strings.Join(strings.FieldsFunc(string(value), func(r rune) bool { return strings.ContainsRune("[], \t\n", r) }), " ")
+			cells[name] = strings.Join(strings.FieldsFunc(string(value), func(r rune) bool { return strings.ContainsRune("[], \t\n\"", r) }), " ")
 		}
 	case '"':
 		var text string

@@ -66,15 +66,18 @@ func unquote(cells []string) []string {
 // dashes below each header, as sacct draws it. Only so can a blank cell be seen.
 func aligned(text string) []style {
 	for rule := range strings.Lines(text) {
-		if strings.Trim(rule, "-= \n") != "" {
+		if rule = plainSpaces(rule); strings.Trim(rule, "-= \n") != "" {
 			continue
 		}
 		if spans := dashes.FindAllStringIndex(rule, MaxColumns+1); len(spans) > 1 {
-			return []style{{' ', func(line string) []string { return splitAligned(line, spans) }}}
+			return []style{{' ', func(line string) []string { return splitAligned(plainSpaces(line), spans) }}}
 		}
 	}
 	return nil
 }
+
+// plainSpaces undoes what a mail or a web page does to keep text aligned.
+func plainSpaces(line string) string { return strings.ReplaceAll(line, "\u00a0", " ") }
 
 func splitAligned(line string, spans [][]int) []string {
 	// C pads to a number of bytes, and most others to one of characters.

@@ -24,13 +24,14 @@ type Columns struct {
 	header sheet.Row
 	// jobOnly are the columns that are blank in a step's row.
 	jobOnly []int
+	dates   *calendar
 }
 
 // Find locates the fields.
 func Find(header sheet.Row) Columns {
 	c := Columns{
-		header: header,
-		ID:     header.Column("JobID", "JobIDRaw"), Name: header.Column("JobName"), State: header.Column("State"),
+		header: header, dates: &calendar{},
+		ID: header.Column("JobID", "JobIDRaw"), Name: header.Column("JobName"), State: header.Column("State"),
 		User: header.Column("User", "UID", "Account"),
 		CPUs: header.Column("AllocCPUS", "NCPUS"), TRES: header.Column("AllocTRES"),
 		Submit: header.Column("Submit"), Start: header.Column("Start"), End: header.Column("End"),
@@ -152,12 +153,12 @@ func Count(cell string) (int, bool) {
 	return int(v), true
 }
 
-// wholeNumber also reads what a spreadsheet makes of one: 1,024 or 1.024 or 16.0.
-func wholeNumber(cell string) (float64, bool) {
+// wholeNumber also reads what a spreadsheet makes of one: 16.0, or 2,000 and 2.000 for two thousand.
+func wholeNumber(cell string) (most float64, ok bool) {
 	for _, mark := range []string{".", ","} {
-		if v, err := sheet.ParseNumber(cell, mark); err == nil && v == math.Trunc(v) && v >= 0 {
-			return v, true
+		if v, err := sheet.ParseNumber(cell, mark); err == nil && v == math.Trunc(v) && v >= most {
+			most, ok = v, true
 		}
 	}
-	return 0, false
+	return most, ok
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/moldable-sched/moldable/internal/plugin/sheet"
 )
@@ -17,9 +16,7 @@ var (
 	// cutSpan is ten days or more in a column of the default width, where only the seconds are lost.
 	cutSpan = regexp.MustCompile(`^([0-9]+-[0-9]{2}:[0-9]{2}):?[0-9]?\+$`)
 
-	// layouts have the year first, since 01/02 is two different days.
-	layouts = []string{"2006-01-02T15:04:05", "2006-01-02 15:04:05", time.RFC3339, "2006-01-02T15:04", "2006-01-02 15:04", "2006/01/02 15:04:05"}
-	unset   = []string{"", "unknown", "none", "unlimited", "partition_limit", "invalid"}
+	unset = []string{"", "unknown", "none", "unlimited", "partition_limit", "invalid"}
 )
 
 // Uncut completes a time whose seconds sacct cut off.
@@ -81,18 +78,14 @@ func (c Columns) Instant(r sheet.Row, column int) (float64, error) {
 	if isUnset(cell) {
 		return 0, nil
 	}
-	for _, layout := range layouts {
-		if t, err := time.Parse(layout, cell); err == nil {
-			return float64(t.Unix()), nil
-		}
+	seconds, err := c.dates.parse(cell)
+	if err != nil && strings.HasSuffix(cell, "+") {
+		err = errCut
 	}
-	if seconds, ok := wholeNumber(cell); ok {
-		return seconds, nil
+	if err != nil {
+		return 0, c.header.CellError(r, column, err)
 	}
-	if strings.HasSuffix(cell, "+") {
-		return 0, c.header.CellError(r, column, errCut)
-	}
-	return 0, c.header.CellError(r, column, errors.New("is not a date such as 2025-03-31T14:30:00; run sacct with SLURM_TIME_FORMAT=standard"))
+	return seconds, nil
 }
 
 func isUnset(cell string) bool {
