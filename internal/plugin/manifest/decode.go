@@ -189,8 +189,12 @@ func recognise(e *entry, u *unstructured.Unstructured) (kind, bool) {
 		}
 		e.name = ""
 		e.fail(missing, "Required value%s", hint)
-	case known && k.apiVersion == ourVersion:
-		e.fail("apiVersion", "is %q; write %q", apiVersion, ourVersion)
+	case known && (k.apiVersion == ourVersion || !strings.Contains(apiVersion, ".")): // Any other project's group has a dot.
+		e.fail("apiVersion", "is %q; write %q", apiVersion, k.apiVersion)
+	case known && strings.HasPrefix(k.apiVersion, strings.Split(apiVersion, "/")[0]+"/"):
+		e.warnings = append(e.warnings, fault{"apiVersion", fmt.Sprintf("is %q, so the object is left out; only %s is read", apiVersion, k.apiVersion)})
+	case u.IsList() && strings.HasSuffix(strings.ToLower(e.kind), "list"):
+		e.fail("kind", `%s has no such kind; write "List"`, apiVersion)
 	case strings.HasPrefix(apiVersion, v1alpha1.GroupVersion.Group+"/"):
 		e.fail("kind", "%s has no such kind%s", apiVersion, suggest(e.kind, slices.Collect(maps.Keys(kinds))))
 	case misspelt(e.kind, apiVersion) != "":
@@ -199,12 +203,12 @@ func recognise(e *entry, u *unstructured.Unstructured) (kind, bool) {
 	return kind{}, false
 }
 
-// misspelt returns the known kind from which a name differs only in case, width or punctuation, or "".
+// misspelt returns the known kind from which a name differs in case, width, punctuation or one letter, or "".
 // To skip such an object as one of another kind would change a plan in silence.
 func misspelt(name, apiVersion string) string {
 	letters := strings.TrimFunc(norm.NFKC.String(name), func(r rune) bool { return !unicode.IsLetter(r) })
 	for known, k := range kinds {
-		if k.apiVersion == apiVersion && strings.EqualFold(letters, known) {
+		if k.apiVersion == apiVersion && len(letters) <= len(known)+1 && editDistance(strings.ToLower(letters), strings.ToLower(known)) <= 1 {
 			return known
 		}
 	}
