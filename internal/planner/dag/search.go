@@ -21,7 +21,7 @@ type Schedule struct {
 
 const (
 	// A relaxation gets a round for each ten tries, within these limits. Beyond the second it gains nothing.
-	fewestRounds, mostRounds = 30, 300
+	fewestRounds, mostRounds = 20, 200
 	// closeEnough is the ratio to the bound at which a search stops: less than any estimate's error.
 	closeEnough = 1.005
 	// workWeight lets a search walk over schedules of one length, towards those that leave more room.
@@ -37,9 +37,9 @@ func (g *Graph) Schedule(ctx context.Context, tries int) (Schedule, error) {
 		size := job.Curve.Fastest(job.Largest)
 		return Schedule{[]int{size}, []float64{0}, []int{0}, job.Curve.Runtime(size), job.Curve.Time(job.Curve.Max()) * rounding}, nil
 	}
-	// Close sizes help only a search that has the tries to tell them apart.
+	// Close sizes, and annealing, help only a search that has several tries for each job.
 	fineness := 8
-	if tries > n {
+	if tries > 2*n {
 		fineness = 24
 	}
 	s := &search{lister: lister{Graph: g, ladders: make([]ladder, n), precedence: make([]float64, n), ready: make([]heap, len(g.Supply))}, random: rand.New(rand.NewPCG(1, 1))}
@@ -47,8 +47,8 @@ func (g *Graph) Schedule(ctx context.Context, tries int) (Schedule, error) {
 	w, relaxed := g.relax(s.steps, min(mostRounds, max(fewestRounds, tries/10)))
 	s.bound = g.lowerBound(&w)
 
-	best := s.tune(ctx, relaxed, max(fewestTunings, min(mostTunings, tries/4)))
-	if tries > n/4 {
+	best := s.tune(ctx, relaxed, max(fewestTunings, min(mostTunings, tries/8)))
+	if tries > 2*n {
 		s.anneal(ctx, best, tries)
 	}
 	schedule := Schedule{Sizes: make([]int, n), Starts: s.best.starts, Makespan: s.best.makespan, LowerBound: s.bound}
@@ -105,7 +105,7 @@ func (s *search) done(ctx context.Context) bool {
 }
 
 // Four knobs settle within the second number of tries. The first is what even the largest graph gets.
-const fewestTunings, mostTunings = 16, 200
+const fewestTunings, mostTunings = 12, 200
 
 // knobs are the parts of a recipe that hold for all jobs, as logarithms.
 type knobs struct{ stretch, floor, patience, greed float64 }

@@ -52,9 +52,6 @@ type pipeline struct {
 	outside *timeline.Timeline
 	// some is the batch of one of its units, for what all share: the pool and its nodes.
 	some *batch
-
-	slots []timeline.Slot
-	end   time.Duration
 }
 
 // DesignGraph is Design for tasks that are Interdependent. They may be sized in different units.
@@ -65,25 +62,26 @@ func DesignGraph(ctx context.Context, tasks []*timeline.Task, outside *timeline.
 	p := &pipeline{tasks: tasks, outside: outside}
 	graph, areas := p.graph()
 	tries := min(maxGraphTries, graphEffort/len(tasks))
-	var searched []timeline.Slot
-	total := 0.0
+	slots, end, total := make([]timeline.Slot, 0, len(tasks)), time.Duration(0), 0.0
 	for _, stage := range graph.Stages() {
+		var l layout
 		var bound float64
 		var err error
 		if p.suitsSolver(stage) {
-			if err = p.layOut(ctx, searched); err == nil {
-				searched = nil
-				bound, err = p.solve(ctx, stage)
-			}
+			l, bound, err = p.solve(ctx, stage)
 		} else {
-			searched, bound, err = p.search(p.some.afterSolving(ctx), stage, tries, searched)
+			l, bound, err = p.search(p.some.afterSolving(ctx), stage, tries)
 		}
-		if total += bound; err != nil {
+		if err != nil {
 			return nil, 0, err
 		}
+		for _, s := range l.slots {
+			s.Start, s.End = timeline.After(end, s.Start), timeline.After(end, s.End)
+			slots = append(slots, s)
+		}
+		end, total = timeline.After(end, l.makespan), total+bound
 	}
-	err := p.layOut(ctx, searched)
-	return p.slots, max(areas, total), err
+	return slots, max(areas, total), nil
 }
 
 // graph returns the tasks as a graph, and the bound that ignores their order.
@@ -141,8 +139,8 @@ func (p *pipeline) suitsSolver(stage dag.Stage) bool {
 		!slices.ContainsFunc(stage.Jobs, func(job dag.Job) bool { return job.Unit != stage.Jobs[0].Unit })
 }
 
-// solve adds a stage as a batch of its own, and returns its bound.
-func (p *pipeline) solve(ctx context.Context, stage dag.Stage) (float64, error) {
+// solve lays out a stage as a batch of its own, and returns its bound.
+func (p *pipeline) solve(ctx context.Context, stage dag.Stage) (layout, float64, error) {
 	b := newBatch(p.pick(stage.Index), p.outside)
 	curves := make([]*speedup.Curve, len(stage.Jobs))
 	for i, job := range stage.Jobs {
@@ -150,48 +148,41 @@ func (p *pipeline) solve(ctx context.Context, stage dag.Stage) (float64, error) 
 	}
 	packed, err := b.pack(ctx, curves)
 	if err != nil {
-		return 0, err
+		return layout{}, 0, err
 	}
-	p.add(packed.best)
-	if b.pool.Objective != model.Makespan {
-		packed = nil // Its bound is not for the full curves.
+	solved := 0.0
+	if b.pool.Objective == model.Makespan {
+		solved = packed.proved() // Otherwise it is not for the full curves.
 	}
-	return b.lowerBound(b.afterSolving(ctx), packed.proved())
+	bound, err := b.lowerBound(b.afterSolving(ctx), solved)
+	return packed.best, bound, err
 }
 
-// search appends a stage to a list that is yet to be laid out on the nodes, and returns its bound.
-func (p *pipeline) search(ctx context.Context, stage dag.Stage, tries int, list []timeline.Slot) ([]timeline.Slot, float64, error) {
+// search lays out a stage as a graph, and returns its bound. Only a small one is tried on the nodes here.
+func (p *pipeline) search(ctx context.Context, stage dag.Stage, tries int) (layout, float64, error) {
 	schedule, err := stage.Schedule(ctx, tries)
 	if err != nil {
-		return nil, 0, err
+		return layout{}, 0, err
 	}
+	l := layout{makespan: timeline.Span(schedule.Makespan)}
 	for _, i := range schedule.Order {
-		list = append(list, timeline.Slot{Task: p.tasks[stage.Index[i]], Size: schedule.Sizes[i]})
+		l.slots = append(l.slots, timeline.Slot{Task: p.tasks[stage.Index[i]], Size: schedule.Sizes[i], Start: timeline.Span(schedule.Starts[i]) - 1})
 	}
-	return list, schedule.LowerBound, nil
+	if len(l.slots) > 1 && len(p.tasks) <= SmallBatch {
+		l, err = p.fit(ctx, byPriority(l.slots))
+	}
+	return l, schedule.LowerBound, err
 }
 
-// layOut adds a list as it runs on the nodes. Where pods or memory keep a job from its size, it may do better on less.
-func (p *pipeline) layOut(ctx context.Context, list []timeline.Slot) error {
-	if len(list) == 0 {
-		return nil
+// fit runs a list on the nodes. Where pods or memory keep a job from its size, it may do better on less.
+func (p *pipeline) fit(ctx context.Context, list []timeline.Slot) (layout, error) {
+	rigid, err := p.some.layOut(ctx, list, timeline.Style{Greedy: true})
+	if err != nil {
+		return layout{}, err
 	}
-	ctx, list = p.some.afterSolving(ctx), byPriority(list)
-	best, err := p.some.layOut(ctx, list, timeline.Style{Greedy: true})
-	if err == nil && len(list) <= SmallBatch {
-		var elastic layout
-		if elastic, err = p.some.layOut(ctx, list, timeline.Style{Greedy: true, Elastic: true}); elastic.makespan < best.makespan {
-			best = elastic
-		}
+	elastic, err := p.some.layOut(ctx, list, timeline.Style{Greedy: true, Elastic: true})
+	if elastic.makespan < rigid.makespan {
+		return elastic, err
 	}
-	p.add(best)
-	return err
-}
-
-func (p *pipeline) add(l layout) {
-	for _, s := range l.slots {
-		s.Start, s.End = timeline.After(p.end, s.Start), timeline.After(p.end, s.End)
-		p.slots = append(p.slots, s)
-	}
-	p.end = timeline.After(p.end, l.makespan)
+	return rigid, err
 }
