@@ -35,7 +35,7 @@ func liveGantt(pool *v1alpha1.MoldablePool, jobs members, now time.Time, since t
 	}
 	name, key := namer(namespaces), foldKey
 	if !fold {
-		key = func(job *v1alpha1.MoldableJob) string { return cluster.ID(job) }
+		key = cluster.ID
 	}
 	var drawn, unplanned members
 	for _, job := range jobs {

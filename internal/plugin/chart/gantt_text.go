@@ -125,11 +125,11 @@ func (p patch) each(visit func(x, y int)) {
 	}
 }
 
-// tone picks for a patch the first of n tones that the fewest of the characters
-// around it have, starting the search at first.
-func (r raster) tone(p patch, tones map[int]int, first, n int) int {
+// tone picks for some patches the first of n tones that the fewest of the characters
+// around them have, starting the search at first.
+func (r raster) tone(patches []patch, tones map[int]int, first, n int) int {
 	clashes := make([]int, n)
-	p.each(func(x, y int) {
+	count := func(x, y int) {
 		for _, at := range [][2]int{{x - 1, y}, {x + 1, y}, {x, y - 1}, {x, y + 1}} {
 			if at[1] < 0 || at[1] >= len(r.jobs) || at[0] < 0 || at[0] >= len(r.jobs[0]) {
 				continue
@@ -138,7 +138,10 @@ func (r raster) tone(p patch, tones map[int]int, first, n int) int {
 				clashes[tone%n]++
 			}
 		}
-	})
+	}
+	for _, p := range patches {
+		p.each(count)
+	}
 	best := first % n
 	for i := range n {
 		if tone := (first + i) % n; clashes[tone] < clashes[best] {
@@ -153,32 +156,31 @@ func (l *layout) paint(r raster, color bool) []textRow {
 	for y := range rows {
 		rows[y] = blankRow(len(r.jobs[y]), " ")
 	}
-	type look struct {
-		entry int
-		state State
-	}
-	tones, chosen := map[int]int{}, map[look]int{}
-	// The blocks of an array keep the tone of its first.
-	toneOf := func(p patch, first, n int) int {
-		key := look{l.entryOf[p.job], l.Jobs[p.job].State}
-		if _, ok := chosen[key]; !ok {
-			chosen[key] = r.tone(p, tones, first, n)
+	tones := map[int]int{}
+	for rest := r.shown; len(rest) > 0; {
+		// An array's blocks in one state are listed together, and have one tone.
+		job, n := rest[0].job, 1
+		for n < len(rest) && l.entryOf[rest[n].job] == l.entryOf[job] && l.Jobs[rest[n].job].State == l.Jobs[job].State {
+			n++
 		}
-		tones[p.job] = chosen[key]
-		return chosen[key]
-	}
-	for _, p := range r.shown {
+		var tone int
 		var fill cell
 		if color {
 			palette := planColors
 			if l.live() {
-				palette = stateColors[l.Jobs[p.job].State]
+				palette = stateColors[l.Jobs[job].State]
 			}
-			fill = cell{text: " ", style: fmt.Sprintf("38;5;16;48;5;%d", palette[toneOf(p, p.job, len(palette))])}
+			tone = r.tone(rest[:n], tones, job, len(palette))
+			fill = cell{text: " ", style: fmt.Sprintf("38;5;16;48;5;%d", palette[tone])}
 		} else {
-			fill = cell{text: shades[toneOf(p, 0, len(shades))]}
+			tone = r.tone(rest[:n], tones, 0, len(shades))
+			fill = cell{text: shades[tone]}
 		}
-		p.each(func(x, y int) { rows[y][x] = fill })
+		for _, p := range rest[:n] {
+			tones[p.job] = tone
+			p.each(func(x, y int) { rows[y][x] = fill })
+		}
+		rest = rest[n:]
 	}
 	for _, m := range l.marks() {
 		for _, row := range rows {
