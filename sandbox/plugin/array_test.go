@@ -12,7 +12,7 @@ import (
 
 func testArray(u *user) {
 	// Two of its jobs fill the pool.
-	const sweep = "submit sweep --image i --cores 8 --array 1-6"
+	const sweep = "submit sweep --image i --cores 8 --runtime 1h --at-cores 8 --array 1-6"
 	u.run("submit sweep-6 --image i --cores 99")
 	u.fail(sweep, "nothing was created", `"sweep-6" already exists, and is not of array sweep`)
 	u.run("cancel sweep-6", "moldablejob.moldable.dev/sweep-6 cancelled")
@@ -73,4 +73,30 @@ func testWait(u *user) {
 		u.Errorf("the wait ended with status %d and:\n%s", status, out)
 	}
 	u.fail("submit huge --image i --cores 99 --wait --timeout 1ms", "timed out", "huge: Pending")
+}
+
+// testPipeline acts as a user who has only the chart's role for editors.
+func testPipeline(admin *user) {
+	admin.kubectl("create", "rolebinding", "edit", "--clusterrole=moldable-edit", "--user=researcher")
+	u := admin.with("", "--as=researcher")
+	u.await("queue", "No jobs found")
+
+	u.run("submit sweep --image i --cores 1 --array 1-3 --after prepare", "prepare was not found", "(3 jobs) created")
+	u.run("submit merge --image i --after sweep -o jsonpath={.spec.after}", `[{"array":"sweep"}]`)
+	u.run("submit report --image i --after afterany:merge")
+	u.await("why merge", "WaitingForJobs", "It waits for array sweep (sweep-1), which waits for job prepare. That does not exist.")
+	u.run("submit prepare --image i")
+	u.job("prepare", v1alpha1.PhaseRunning)
+	u.await("why sweep", "3 pending", "WaitingForJobs", "The first cause is prepare: Running")
+	u.run("hold report", "report held")
+	u.run("release report", "report released")
+
+	u.run("cancel prepare", "sweep[1-3] waits for job prepare", "prepare cancelled")
+	u.await("why merge", "DependencyFailed", "It needed array sweep", "which needed job prepare. That was cancelled")
+	u.job("report", v1alpha1.PhaseRunning)
+
+	// Were the first deleted first, the second would start.
+	u.run("submit last --image i --after report:Finished")
+	u.run("cancel report last", "last cancelled", "report cancelled")
+	u.run("queue", "No job runs or waits")
 }

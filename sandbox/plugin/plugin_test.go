@@ -35,6 +35,7 @@ func TestPlugin(t *testing.T) {
 		{"watch", testWatch},
 		{"array", testArray},
 		{"wait", testWait},
+		{"pipeline", testPipeline},
 		{"dry-run", testPlanForetellsTheCluster},
 		{"refusals", testPlanRefusesWhatTheServerRefuses},
 		{"admission", testPlanForeseesAdmission},
