@@ -136,6 +136,7 @@ func (p *sacctParser) parse(row sheet.Row) error {
 		p.skip("no processors", row.Line)
 	case job.Submit <= 0:
 		p.skip("no submit time", row.Line)
+	case !p.fits(job.Cores, row.Line):
 	case p.repeats(row, job):
 		p.skip("the ID and submit time of an earlier one, as where two periods overlap", row.Line)
 	case whole == "":
@@ -164,7 +165,7 @@ func (p *sacctParser) jobIn(row sheet.Row) (sacctJob, error) {
 
 func (p *sacctParser) repeats(row sheet.Row, job sacctJob) bool {
 	run := sacctRun{row.Cell(p.columns.ID), job.Submit}
-	if run.id == "" || strings.HasSuffix(run.id, "+") || len(p.seen) >= maxRecords {
+	if run.id == "" || strings.HasSuffix(run.id, "+") {
 		return false
 	}
 	if p.seen[run] {

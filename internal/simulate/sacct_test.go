@@ -94,16 +94,16 @@ func TestSacctWithOtherFields(t *testing.T) {
 func TestBadAccounting(t *testing.T) {
 	const header = "JobID|Submit|Elapsed|AllocTRES\n"
 	for text, want := range map[string]string{
-		"":                                      "the file is empty",
-		"JobID|AllocCPUS|State\n1|2|COMPLETED":  "line 1 does not name Submit or Elapsed; write the log with: sacct",
-		"7|2025-03-01T00:00:00|00:10:00|4":      "--noheader",
-		header:                                  "no usable record",
-		header + "7|01/02/25|00:10:00|cpu=1":    `line 2, column "Submit": "01/02/25" is not a date`,
-		header + "7|1700000000|soon|cpu=1":             `line 2, column "Elapsed"`,
-		header + "7|1700000000|00:10:00|billing=4+":    "cut short by sacct",
-		header + "1234_56+|1700000000|00:10:00|cpu=1":  "cut short by sacct",
-		header + "7|9000000000|00:10:00|cpu=1":  "line 2: a time is past the limit",
-		strings.TrimSuffix(accountingJSON, "}"): "not valid JSON",
+		"":                                     "the file is empty",
+		"JobID|AllocCPUS|State\n1|2|COMPLETED": "line 1 does not name Submit or Elapsed; write the log with: sacct",
+		"7|2025-03-01T00:00:00|00:10:00|4":     "--noheader",
+		header:                                 "no usable record",
+		header + "7|01/02/25|00:10:00|cpu=1":   `line 2, column "Submit": "01/02/25" is not a date`,
+		header + "7|1700000000|soon|cpu=1":     `line 2, column "Elapsed"`,
+		header + "7|1700000000|00:10:00|billing=4+":   "cut short by sacct",
+		header + "1234_56+|1700000000|00:10:00|cpu=1": "cut short by sacct",
+		header + "7|9000000000|00:10:00|cpu=1":        "line 2: a time is past the limit",
+		strings.TrimSuffix(accountingJSON, "}"):       "not valid JSON",
 	} {
 		if _, err := ReadSacct(strings.NewReader(text), ReadOptions{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q: got %v, want an error with %q", text, err, want)

@@ -63,7 +63,7 @@ type swfParser struct {
 // An swfJob is the place of a job's record. A job that was checkpointed has a line for each
 // part of its run, and may have one for the whole. Without that, it is the sum of its parts.
 type swfJob struct {
-	index int32
+	index int
 	whole bool
 }
 
@@ -105,7 +105,7 @@ func (p *swfParser) parse(line string) error {
 	case known && !job.whole:
 		p.trace.Records[job.index], p.jobs[id] = record, swfJob{job.index, true}
 	default:
-		p.jobs[id] = swfJob{int32(len(p.trace.Records)), !isPart}
+		p.jobs[id] = swfJob{len(p.trace.Records), !isPart}
 		return p.add(record)
 	}
 	return nil

@@ -12,7 +12,7 @@ import (
 const (
 	// MaxCores is the largest machine.
 	MaxCores = 1 << 30
-	// maxRecords keeps a replay, at about a kilobyte for each job, within 2 GiB.
+	// maxRecords keeps a replay, at about a kilobyte for each job, within 2 GiB, unless a larger limit is given.
 	maxRecords = 2_000_000
 	// maxSeconds, about 95 years, admits submit times that are Unix times.
 	maxSeconds = 3e9
@@ -77,8 +77,8 @@ func (c *collector) add(r Record) error {
 	switch {
 	case c.full():
 		return errEnough
-	case len(c.trace.Records) == maxRecords:
-		return fmt.Errorf("the log has more than the limit of %d jobs; replay the first ones with --limit", maxRecords)
+	case c.Limit == 0 && len(c.trace.Records) == maxRecords:
+		return fmt.Errorf("the log has over %d jobs, and each takes about a kilobyte of memory; say how many to replay with --limit", maxRecords)
 	}
 	r.User = unique.Make(r.User).Value() // A part of the line would keep all of it in memory.
 	c.trace.Records = append(c.trace.Records, r)

@@ -29,7 +29,12 @@ func (s *source) fromHyperfine(opts Options) error {
 		}
 	}
 	parameters = s.varying(s.holding(parameters, isCount))
-	if len(sizeCandidates(s.Header.Cells, opts)) > 0 || s.sizeFromLabels(s.Header.Column("command"), len(parameters) == 0) || len(parameters) != 1 {
+	command := s.Header.Column("command")
+	if len(sizeCandidates(s.Header.Cells, opts)) > 0 {
+		s.program = s.Derive("program", func(r sheet.Row) string { return numerals.ReplaceAllString(r.Cells[command], "N") })
+		return nil
+	}
+	if s.sizeFromLabels(command, len(parameters) == 0) || len(parameters) != 1 {
 		return nil
 	}
 	// A name such as n or nt says nothing, but one such as size or level says that it is something else.
@@ -71,10 +76,10 @@ func isGoogleBenchmark(header sheet.Row) bool { return has(header, "name", "real
 var aggregate = regexp.MustCompile(`_(mean|median|stddev|cv|BigO|RMS)$`)
 
 func (s *source) fromGoogleBenchmark(opts Options) error {
-	name, unit, failed := s.Header.Column("name"), s.Header.Column("time_unit"), s.Header.Column("error_occurred")
+	name, failed := s.Header.Column("name"), s.Header.Column("error_occurred")
 	s.runtime = s.Header.Column("real_time")
 	for _, r := range s.Rows {
-		if r.Cells[s.runtime] += r.Cells[unit]; r.Cell(failed) == "true" {
+		if r.Cell(failed) == "true" {
 			r.Cells[s.runtime] = ""
 		}
 	}

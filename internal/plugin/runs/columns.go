@@ -25,13 +25,16 @@ var (
 	averages = strings.Fields("median mean avg average")
 
 	word = regexp.MustCompile(`\p{Lu}+\p{Ll}*|\p{Ll}+|\pN+|%`)
+	// spread is no part of what a column holds, in "Time ± SD (s)".
+	spread = regexp.MustCompile(`(?:±|\+/-)\s*\pL*`)
 	// afterAcronym finds the word that follows an acronym, as System does in CPUSystemTime. "CPUs" has none.
 	afterAcronym = regexp.MustCompile(`^(\p{Lu}+)(\p{Lu}\p{Ll}{2,})$`)
 )
 
 // wordsOf splits snake_case, camelCase and "Run time (s)" alike.
 func wordsOf(header string) (words []string) {
-	for _, w := range word.FindAllString(header[:min(len(header), 200)], -1) {
+	header = spread.ReplaceAllString(header[:min(len(header), 200)], "")
+	for _, w := range word.FindAllString(header, -1) {
 		lower := strings.ToLower(w)
 		switch m := afterAcronym.FindStringSubmatch(w); {
 		case w == "%":
@@ -95,12 +98,13 @@ func coresCandidates(headers []string, opts Options) []candidate {
 
 func runtimeCandidates(headers []string, opts Options) []candidate {
 	return candidates(headers, opts.RuntimeColumn, func(words []string) int {
-		_, hasUnit := unitOf(words)
+		unit := unitIn(words)
+		hasUnit := unit >= 0
 		if hasUnit {
 			if len(words) == 1 && len(words[0]) > 1 && words[0] != "min" {
 				return 1 // "seconds"
 			}
-			words = words[:len(words)-1]
+			words = slices.Delete(words, unit, unit+1)
 		}
 		rest := without(words, timeWords)
 		qualifiers := without(rest, plainTimeWords)
@@ -118,13 +122,15 @@ func runtimeCandidates(headers []string, opts Options) []candidate {
 	})
 }
 
-// unitOf finds the unit that ends a header, as in "time (ms)".
-func unitOf(words []string) (unit, bool) {
-	if len(words) == 0 {
-		return unit{}, false
+// unitIn finds the word for a unit in a header, or returns -1. It comes last, as in "time (ms)",
+// or else is one that means nothing else, as in "time_ms_mean".
+func unitIn(words []string) int {
+	for i, w := range slices.Backward(words) {
+		if _, isUnit := units[w]; isUnit && (i == len(words)-1 || len(w) > 1 && w != "min") {
+			return i
+		}
 	}
-	u, ok := units[words[len(words)-1]]
-	return u, ok
+	return -1
 }
 
 // missingColumns counts which of the size and the time a header lacks.

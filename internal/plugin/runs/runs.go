@@ -93,8 +93,13 @@ func Read(r io.Reader, opts Options) (*Table, error) {
 
 // parse turns the rows into runs.
 func (t *Table) parse(s *source, opts Options) error {
+	unitColumn := s.Header.Column("time unit", "unit", "units")
 	for _, r := range s.Rows {
-		r.Cells[t.Runtime] = bareTime(r.Cells[t.Runtime])
+		cell := bareTime(r.Cells[t.Runtime])
+		if _, isUnit := units[strings.ToLower(r.Cell(unitColumn))]; isUnit && sheet.IsNumber(cell) && opts.RuntimeUnit == "" {
+			cell += r.Cell(unitColumn)
+		}
+		r.Cells[t.Runtime] = cell
 	}
 	n, warning, err := s.notation(t.Runtime, opts)
 	if err != nil {

@@ -28,6 +28,11 @@ func (s *source) fromSacct(opts Options) (err error) {
 			r.Cells[c.Elapsed] = slurm.Uncut(r.Cells[c.Elapsed])
 		}
 	}
+	// A table of someone's own may have a fixed NCPUS beside the threads that vary.
+	if others := s.varying(s.holding(coresCandidates(s.Header.Cells, opts), isCount)); c.ID < 0 &&
+		len(others) > 0 && !slices.ContainsFunc(others, func(other candidate) bool { return slices.Contains(counts, other.column) }) {
+		s.cores = -1
+	}
 	// A list of resources with GPUs in it is read by those.
 	if c.CPUs < 0 && c.TRES >= 0 && opts.CoresColumn == "" && opts.GPUsColumn == "" && len(s.holding([]candidate{{column: c.TRES}}, countsGPUs)) == 0 {
 		if s.cores, err = derive(s, s.Header.Cells[c.TRES]+" cpu", c.Cores); err != nil {

@@ -28,10 +28,8 @@ func isBadState(cell string) bool {
 	state := strings.ToLower(unmarked(cell))
 	state, _, _ = strings.Cut(state, " by")
 	state, cut := strings.CutSuffix(strings.NewReplacer(" ", "_", "-", "_").Replace(state), "+")
-	if cut && strings.HasPrefix("completed", state) {
-		return false
-	}
-	return slices.ContainsFunc(badStates, func(bad string) bool { return bad == state || cut && strings.HasPrefix(bad, state) })
+	is := func(word string) bool { return word == state || cut && strings.HasPrefix(word, state) }
+	return !slices.ContainsFunc(goodStates, is) && slices.ContainsFunc(badStates, is)
 }
 
 // selectRuns drops the rows that are not wanted, are no runs, or did not succeed.

@@ -61,8 +61,8 @@ func (s *source) notation(column int, opts Options) (n notation, warning string,
 		other := wordsOf(header)
 		return slices.Contains(other, "max") && slices.Equal(without(other, []string{"max"}), without(words, []string{"min"}))
 	})
-	if u, ok := unitOf(words); ok && !isMinimum {
-		n.unit = u
+	if i := unitIn(words); i >= 0 && (!isMinimum || words[i] != "min") {
+		n.unit = units[words[i]]
 	}
 	if s.unit != "" {
 		n.unit = units[s.unit]

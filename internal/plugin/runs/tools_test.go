@@ -130,6 +130,7 @@ func TestTheOutputOfTools(t *testing.T) {
 func TestProgramsOfOneSizeEachAreNoCurve(t *testing.T) {
 	for text, want := range map[string][]string{
 		"name\tcpus\trealtime\t%cpu\ntrim (a)\t1\t9m\t1%\nmap (a)\t4\t3m\t1%\ncall (a)\t8\t2m\t1%\n": {"process"},
+		"command,mean,stddev,parameter_threads\nzip -T1,9,1,1\npack -j1,8,1,1\n":                     {"program"},
 		"JobID|JobName|NCPUS|Elapsed\n1|prepare|1|00:09:00\n2|solve|4|00:03:00\n":                    {"JobName"},
 		"JobID|JobName|NCPUS|Elapsed\n1|solve-1|1|00:09:00\n2|solve-16|16|00:01:00\n":                nil,
 	} {

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
@@ -32,7 +33,7 @@ type Object struct {
 // of a list such as {"results": [...]}, or else the objects that follow each other.
 func Objects(text io.Reader) iter.Seq2[Object, error] {
 	return func(yield func(Object, error) bool) {
-		d := &jsonLines{source: text, yield: yield}
+		d := &jsonLines{source: bufio.NewReader(text), yield: yield}
 		d.Decoder = json.NewDecoder(d)
 		var err error
 		for err == nil {
@@ -52,7 +53,7 @@ var errDone = errors.New("done")
 // jsonLines is a decoder that counts lines.
 type jsonLines struct {
 	*json.Decoder
-	source io.Reader
+	source *bufio.Reader
 	yield  func(Object, error) bool
 	// uncounted is what has been read past the offset counted, before which are so many newlines.
 	uncounted bytes.Buffer
@@ -120,9 +121,13 @@ func (d *jsonLines) document() error {
 // atList reports whether the value after the key just read is an array.
 func (d *jsonLines) atList() bool {
 	d.lineAt(d.InputOffset())
-	rest := bytes.TrimLeft(d.uncounted.Bytes(), ": \t\n")
-	// Nothing may have been read past the key yet. So rare a value is then taken for what its key promises.
-	return len(rest) == 0 || rest[0] == '['
+	const spacing = ": \t\n"
+	rest := bytes.TrimLeft(d.uncounted.Bytes(), spacing)
+	if len(rest) == 0 {
+		unread, _ := d.source.Peek(d.source.Size()) // The decoder meets any error next.
+		rest = bytes.TrimLeft(unread, spacing)
+	}
+	return bytes.HasPrefix(rest, []byte("["))
 }
 
 func (d *jsonLines) items() error {
@@ -169,7 +174,7 @@ func FromJSON(text string) (*Sheet, error) {
 		return nil, errors.New("the JSON holds no record")
 	}
 	for i, r := range s.Rows {
-		s.Rows[i].Cells = append(r.Cells, make([]string, len(columns)-len(r.Cells))...)
+		s.Rows[i].Cells = padded(r.Cells, len(columns))
 	}
 	return s, nil
 }

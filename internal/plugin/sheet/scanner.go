@@ -86,5 +86,9 @@ func (s *Scanner) shape(r record) ([]string, error) {
 			return nil, fmt.Errorf("line %d opens a quote that is not closed before the next row", r.Line)
 		}
 	}
-	return append(cells, make([]string, width-len(cells))...), nil
+	return padded(cells, width), nil
+}
+
+func padded(cells []string, width int) []string {
+	return append(cells, make([]string, width-len(cells))...)
 }

@@ -90,9 +90,9 @@ func (s *Sheet) Derive(header string, cell func(Row) string) int {
 
 // Column returns the index of the first of some names that a header has, or -1. Case, spacing and
 // punctuation do not count, so that "Submit (seconds)" is submit_seconds, but "%cpu" is not cpu.
-func (header Row) Column(names ...string) int {
+func (r Row) Column(names ...string) int {
 	for _, name := range names {
-		if i := slices.IndexFunc(header.Cells, spells(name)); i >= 0 {
+		if i := slices.IndexFunc(r.Cells, spells(name)); i >= 0 {
 			return i
 		}
 	}
@@ -119,6 +119,6 @@ func (r Row) Cell(column int) string {
 }
 
 // CellError says what is wrong with a cell of a row below this header. err follows the cell's text.
-func (header Row) CellError(r Row, column int, err error) error {
-	return fmt.Errorf("line %d, column %.40q: %.40q %w", r.Line, header.Cells[column], r.Cells[column], err)
+func (r Row) CellError(below Row, column int, err error) error {
+	return fmt.Errorf("line %d, column %.40q: %.40q %w", below.Line, r.Cells[column], below.Cells[column], err)
 }
