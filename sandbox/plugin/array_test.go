@@ -30,7 +30,7 @@ func testArray(u *user) {
 	u.run("why sweep", "an array of 6 jobs: 2 running, 4 pending")
 	u.await("logs sweep", "Left out, as not started: 4 jobs", "[sweep-", "] simulated container started")
 	u.run("__complete hold s", "sweep :4")
-	u.fail("queue --pool defualt", `no MoldablePool "defualt"`, "default")
+	u.fail("queue --pool missing", `no MoldablePool "missing"`, "default")
 
 	held := u.run("hold sweep")
 	if err := errors.Join(inOrder(held, "(4 jobs) held"), inOrder(held, "(2 jobs) left running")); err != nil {
