@@ -28,7 +28,13 @@ var userPages = []walkthrough{
 	{page: "docs/tasks/first-job.md", leaves: map[string]string{"hello": `^Succeeded`, "nightly": `^Succeeded`}},
 	{
 		page: "docs/tasks/sweep.md", prints: []string{`(?m)^sweep\[1-12\] `, `(?m)^\[sweep-12\] `},
-		leaves: map[string]string{"sweep-12": `^Succeeded attempts=1 `, "long-3": `^(Pending|Running)`, "long-4": `^gone`},
+		leaves: map[string]string{
+			"sweep-12": `^Succeeded attempts=1 `,
+			"part-4":   `^Succeeded .* after job prepare Succeeded`,
+			"merge":    `^Succeeded .* after array part Succeeded`,
+			"long-3":   `^(Pending|Running)`,
+			"long-4":   `^gone`,
+		},
 	},
 	{page: "docs/tasks/gpus.md", leaves: map[string]string{"train": `^Running .* resizes=[1-9]`, "evaluate": `^Succeeded`}},
 	{
@@ -113,6 +119,9 @@ func describe(job *v1alpha1.MoldableJob) string {
 	text := fmt.Sprintf("%s attempts=%d resizes=%d estimate=%s", status.Phase, status.Attempts, status.Resizes, status.Estimate)
 	for _, condition := range status.Conditions {
 		text += " " + condition.Reason
+	}
+	for _, parent := range status.After {
+		text += fmt.Sprintf(" after %s %s", parent.Parent, parent.Outcome)
 	}
 	return text
 }
