@@ -83,16 +83,23 @@ var (
 )
 
 // readPairs makes a table of the lines that each give a size and a time by name. It returns nil if there are none.
-func readPairs(text string) (*sheet.Sheet, error) {
+func readPairs(text string, opts Options) (*sheet.Sheet, error) {
+	const firstWithin = 10_000 // lines, so that a long file of something else is refused soon
 	s, number := &sheet.Sheet{Delimiter: ' '}, 0
 	var rows []sheet.Row
+	var other []string // the names on the last line that was no run
 	for line := range strings.Lines(text) {
 		var names, values []string
 		for _, m := range pair.FindAllStringSubmatch(line, sheet.MaxColumns) {
 			names, values = append(names, m[1]), append(values, m[2])
 		}
 		switch number++; {
-		case len(names) < 2 || !slices.Equal(names, s.Header.Cells) && missingColumns(names, Options{}) > 0:
+		case len(rows) == 0 && number > firstWithin:
+			return nil, nil
+		case len(names) < 2:
+			continue
+		case slices.Equal(names, other) || !slices.Equal(names, s.Header.Cells) && missingColumns(names, opts) > 0:
+			other = names
 			continue
 		case len(rows) == 0:
 			s.Header = sheet.Row{Line: number, Cells: names}

@@ -86,7 +86,7 @@ func (s *source) cut(text string, opts Options) (err error) {
 	if !headless {
 		return err
 	}
-	if s.Sheet, err = readPairs(text); s.Sheet != nil || err != nil {
+	if s.Sheet, err = readPairs(text, opts); s.Sheet != nil || err != nil {
 		return err
 	}
 	switch nearest := none.Nearest; {
