@@ -46,6 +46,28 @@ func ExampleSolve_search() {
 	// Output: true
 }
 
+// PTAS goes on until it has proved the ratio, or time is up. Either way the
+// schedule's own bound says what was proved.
+func ExampleSolve_ptas() {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+	var jobs []moldable.Job
+	for i := range 9 {
+		jobs = append(jobs, amdahl{float64(1 + i%4), float64(40 + 17*i)})
+	}
+	s, err := moldable.Solve(ctx, jobs, 24, moldable.Options{Algorithm: moldable.PTAS, Epsilon: 0.01})
+	cancel()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(s.Makespan <= 1.01*s.LowerBound)
+	// Output: true
+}
+
+func ExampleAlgorithm_Anytime() {
+	fmt.Println(moldable.Linear.Anytime(), moldable.PTAS.Anytime())
+	// Output: false true
+}
+
 func ExampleLowerBound() {
 	jobs := []moldable.Job{amdahl{0, 100}, amdahl{0, 300}}
 	bound, err := moldable.LowerBound(context.Background(), jobs, 8)

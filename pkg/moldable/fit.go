@@ -75,23 +75,22 @@ func (f *fitter) widen(o *opening, cores int) bool {
 	return true
 }
 
-// place runs sh on the latest cores that let it meet the deadline, or else on
+// place runs sh on the latest cores that come free by the limit, or else on
 // those of o, which must be wide enough.
-func (f *fitter) place(sh shape, o opening) Slot {
-	slot := sh.at(f.take(sh, o.last))
+func (f *fitter) place(sh shape, o opening, limit float64) Slot {
+	slot := sh.at(f.take(sh.cores, o.last, limit))
 	f.give(release{slot.End, sh.cores})
 	return slot
 }
 
-// take removes cores for sh, the latest that let it meet the deadline, and
+// take removes so many cores, the latest that come free by the limit, and
 // returns the time at which they are all free. Bucket safe is early enough.
-func (f *fitter) take(sh shape, safe int) (start float64) {
-	limit := f.deadline - sh.time
+func (f *fitter) take(cores, safe int, limit float64) (start float64) {
 	i := f.upTo(max(f.index(limit), safe))
 	if i > safe && f.buckets[i].latest > limit {
 		i = f.upTo(i - 1)
 	}
-	for need := sh.cores; need > 0; {
+	for need := cores; need > 0; {
 		i = f.upTo(i)
 		b := &f.buckets[i]
 		g := &f.groups[b.head]

@@ -20,8 +20,10 @@ import (
 )
 
 var algorithms = []moldable.Algorithm{
-	moldable.List, moldable.MRT, moldable.Compressible, moldable.Bounded, moldable.Linear, moldable.FPTAS, moldable.Search,
+	moldable.List, moldable.MRT, moldable.Compressible, moldable.Bounded, moldable.Linear, moldable.FPTAS, moldable.Search, moldable.PTAS,
 }
+
+var anytime = []moldable.Algorithm{moldable.Search, moldable.PTAS}
 
 func seeded(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 0)) }
 
@@ -216,4 +218,28 @@ func bruteForce(jobs []moldable.Job, cores int) float64 {
 	}
 	place(0, make([]float64, cores))
 	return best
+}
+
+// smallBatches yields batches of 5 to 60 jobs on 8 to 256 cores, of every family
+// of curves, with lengths that are alike and that differ widely.
+func smallBatches(seed, count int) iter.Seq2[[]moldable.Job, int] {
+	return func(yield func([]moldable.Job, int) bool) {
+		rng := seeded(seed)
+		for i := range count {
+			n, cores := 5+rng.IntN(56), 8<<rng.IntN(6)
+			if !yield(moldabletest.Random(rng, n, moldabletest.Family(i%4), []float64{10, 1000}[i/4%2]), cores) {
+				return
+			}
+		}
+	}
+}
+
+// resampled draws n of the curves with replacement, and scales each by a factor
+// within 1 ± spread.
+func resampled(rng *rand.Rand, curves []moldable.Job, n int, spread float64) []moldable.Job {
+	jobs := make([]moldable.Job, n)
+	for i := range jobs {
+		jobs[i] = curves[rng.IntN(len(curves))].(*speedup.Curve).Scale(1 + spread*(2*rng.Float64()-1))
+	}
+	return jobs
 }

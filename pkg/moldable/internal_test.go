@@ -88,3 +88,26 @@ func TestRoundingStaysWithinTheta(t *testing.T) {
 		}
 	}
 }
+
+// Whatever prices it is made from, a tariff charges one core's jobs at most 1.
+func TestTariffIsDualFeasible(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 300 {
+		prices := make([]float64, tariffCells)
+		for c := range prices {
+			prices[c] = float64(c+1) * (1 + rng.NormFloat64()*float64(c)/tariffCells)
+		}
+		f, _ := newTariff(prices)
+		for range 100 {
+			sum := 0.0
+			for left := 1.0; left > 0; {
+				length := min(left, rng.Float64())
+				_, cost := f.cheapest([]stretch{newStretch(length, 1, shape{})})
+				sum, left = sum+cost, left-length
+			}
+			if sum > 1+roundoff || f[tariffCells] != 1 {
+				t.Fatalf("a core is charged %v under %v", sum, f)
+			}
+		}
+	}
+}

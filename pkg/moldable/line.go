@@ -1,89 +1,156 @@
 package moldable
 
-// A pricing is the table of the most valuable lines at one set of prices.
-type pricing struct {
-	filler  int     // the job whose fluid fills what the pieces leave
-	density float64 // the value of a whole line of it
+import "math/bits"
 
-	gain   []float64 // by cells: the most that pieces in them add to the fluid
-	before []float64 // gain without the current job
-	choice []uint8   // by job and cells: the piece used, counted from 1
-	line   []float64 // by job: its share in the line last traced
+// A part is one job's piece in a line.
+type part struct{ job, piece int }
+
+// A line is a column of the program: its parts, and the share of each one's job.
+type line struct {
+	parts  []part
+	shares []term
+}
+
+func (l *line) add(job, piece int, share float64) {
+	l.parts, l.shares = append(l.parts, part{job, piece}), append(l.shares, term{job, share})
+}
+
+// A filling is a set of pieces of different jobs. Its gain is the value that
+// they add to a line, over that of the fluid which they displace.
+type filling struct {
+	gain       float64
+	cells      int32
+	rest       int32 // the filling without its last piece, as an index into pricing.fillings
+	job, piece int16
+	self       int32
+}
+
+// A pricing holds the most valuable lines at one set of prices.
+type pricing struct {
+	prices  []float64 // by job
+	filler  int       // the job whose fluid fills what the pieces leave, or nobody
+	density float64   // the value of a whole line of it
+
+	fillings []filling // the empty one, and all that were once in the frontier
+	frontier []filling // those that no other beats, by rising cells and gain
+	table    []filling // by cells: the best filling found with the current job
+	written  []uint64  // a bit for each entry of table
+	line     line      // the one last traced
 }
 
 func newPricing(jobs, cells int) pricing {
-	return pricing{
-		gain: make([]float64, cells+1), before: make([]float64, cells+1),
-		choice: make([]uint8, jobs*(cells+1)), line: make([]float64, jobs),
-	}
+	return pricing{prices: make([]float64, jobs), table: make([]filling, cells+1), written: make([]uint64, cells/64+1)}
 }
 
-// price returns an upper bound on the value of any line at the given prices.
+// price returns an upper bound on the value of any line at c.prices.
 // This is a knapsack problem with a choice of at most one piece from each job.
-func (c *cutting) price(prices []float64) float64 {
-	c.filler, c.density = 0, 0
-	for j, r := range c.rows {
-		if d := prices[j] * r.fluid; d > c.density {
+func (c *cutting) price(allowed []pieceSet) float64 {
+	prices := c.prices
+	c.filler, c.density = nobody, 0
+	for j := range c.rows {
+		if d := prices[j] * c.rows[j].fluid; d > c.density && allowed[j].has(fluidPiece) {
 			c.filler, c.density = j, d
 		}
 	}
-	clear(c.gain)
-	clear(c.choice)
-	for j, r := range c.rows {
-		copy(c.before, c.gain)
-		c.steps -= c.cells / 8
-		for i, p := range r.pieces {
-			extra := prices[j]*p.share - c.density*p.length
-			if extra <= 0 {
-				continue
+	c.fillings, c.frontier = append(c.fillings[:0], filling{}), append(c.frontier[:0], filling{})
+	for j := range c.rows {
+		added := false
+		for i := range allowed[j].whole() {
+			p := &c.rows[j].pieces[i]
+			if gain := c.gain(p, prices[j]); gain > 0 {
+				added = c.combine(j, i, p.cells, gain) || added
 			}
-			gain := c.gain[p.cells:]
-			before, choice := c.before[:len(gain)], c.choice[j*len(c.gain)+p.cells:][:len(gain)]
-			for cell, g := range before {
-				if g += extra; g > gain[cell] {
-					gain[cell], choice[cell] = g, uint8(i+1)
+			c.steps -= 2
+		}
+		if added {
+			c.advance()
+		}
+	}
+	return c.density + c.frontier[len(c.frontier)-1].gain
+}
+
+func (c *cutting) gain(p *piece, price float64) float64 { return price*p.share - c.density*p.length }
+
+// combine adds piece i of job j to every filling of the frontier that has room,
+// and writes those that beat the frontier to the table. It reports whether any did.
+func (c *cutting) combine(j, i, cells int, gain float64) (added bool) {
+	frontier, room := c.frontier, int32(c.cells-cells)
+	k, rival := 0, 0
+	for ; k < len(frontier) && frontier[k].cells <= room; k++ {
+		at, sum := frontier[k].cells+int32(cells), frontier[k].gain+gain
+		for rival+1 < len(frontier) && frontier[rival+1].cells <= at {
+			rival++
+		}
+		if sum > frontier[rival].gain && sum > c.table[at].gain {
+			c.table[at] = filling{gain: sum, cells: at, rest: frontier[k].self, job: int16(j), piece: int16(i)}
+			c.written[at/64] |= 1 << (at % 64)
+			added = true
+		}
+	}
+	c.steps -= 4*k + rival
+	return added
+}
+
+// advance merges the table into the frontier, and empties it.
+func (c *cutting) advance() {
+	for _, f := range c.frontier[1:] {
+		if f.gain > c.table[f.cells].gain {
+			c.table[f.cells] = f
+			c.written[f.cells/64] |= 1 << (f.cells % 64)
+		}
+	}
+	c.frontier = c.frontier[:1]
+	best := 0.0
+	for w, word := range c.written {
+		for ; word != 0; word &= word - 1 {
+			f := &c.table[64*w+bits.TrailingZeros64(word)]
+			if f.gain > best {
+				if best = f.gain; f.self == 0 {
+					f.self = int32(len(c.fillings))
+					c.fillings = append(c.fillings, *f)
 				}
+				c.frontier = append(c.frontier, *f)
 			}
-			c.steps -= len(gain)
+			f.gain = 0
+			c.steps -= 8
 		}
 	}
-	return c.density + c.gain[c.cells]
+	clear(c.written)
+	c.steps -= len(c.written)
 }
 
-// enterLines offers lp the best line, and for each piece the best line with that
-// piece. It reports whether lp took any.
-func (c *cutting) enterLines(lp *simplex, prices []float64) bool {
-	n := len(c.rows)
-	c.trace(c.cells, 1)
-	entered := lp.enter(c.line)
-	c.steps -= n * n
-	for j, r := range c.rows {
-		for _, p := range r.pieces {
-			total := prices[j]*p.share - c.density*p.length + c.gain[c.cells-p.cells]
-			if c.density+total < 1 {
-				continue
-			}
-			c.steps -= 4 * n
-			if c.trace(c.cells-p.cells, 1-p.length); c.line[j] > 0 {
-				continue
-			}
-			if c.line[j] = p.share; lp.enter(c.line) {
-				entered, c.steps = true, c.steps-n*n
-			}
+// best returns the most valuable filling of at most so many cells.
+func (c *cutting) best(cells int) *filling {
+	lo, hi := 0, len(c.frontier)
+	for hi-lo > 1 {
+		if mid := (lo + hi) / 2; int(c.frontier[mid].cells) <= cells {
+			lo = mid
+		} else {
+			hi = mid
 		}
 	}
-	return entered
+	c.steps -= 16
+	return &c.frontier[lo]
 }
 
-// trace sets c.line to the best contents of so many cells, which make up the
-// given length.
-func (c *cutting) trace(cells int, length float64) {
-	clear(c.line)
-	for j := len(c.rows) - 1; j >= 0; j-- {
-		if i := c.choice[j*len(c.gain)+cells]; i > 0 {
-			p := c.rows[j].pieces[i-1]
-			c.line[j], cells, length = p.share, cells-p.cells, length-p.length
+// trace sets c.line to piece i of job j, the best filling of the remaining
+// cells, and fluid. If that filling holds the job too, it gives way.
+func (c *cutting) trace(j, i int) {
+	l, cells, length := &c.line, c.cells, 1.0
+	l.parts, l.shares = l.parts[:0], l.shares[:0]
+	if j != nobody {
+		p := &c.rows[j].pieces[i]
+		l.add(j, i, p.share)
+		cells, length = cells-p.cells, length-p.length
+	}
+	for f := c.best(cells); f.self != 0; f = &c.fillings[f.rest] {
+		if p := &c.rows[f.job].pieces[f.piece]; int(f.job) != j {
+			l.add(int(f.job), int(f.piece), p.share)
+			length -= p.length
 		}
 	}
-	c.line[c.filler] += max(length, 0) * c.rows[c.filler].fluid
+	if c.filler != nobody && length > 0 {
+		l.add(c.filler, fluidPiece, length*c.rows[c.filler].fluid)
+	}
+	c.steps -= 16 * len(l.parts)
 }

@@ -62,7 +62,17 @@ const (
 	// bound and no error. It always has Linear's schedule to return, unless the
 	// context is cancelled outright before that is built.
 	Search Algorithm = "search"
+	// PTAS promises 1+ε on any number of cores. It starts from Linear's schedule,
+	// and tries ever dearer searches and bounds until the ratio is proved. The last
+	// of them is a polynomial-time approximation scheme, whose exponent is too
+	// large to wait for, so give it a deadline. It then returns as Search does,
+	// and Makespan / LowerBound is the ratio that it has proved.
+	PTAS Algorithm = "ptas"
 )
+
+// Anytime reports whether the algorithm may run for very long, and returns its
+// best schedule so far when the context ends.
+func (a Algorithm) Anytime() bool { return a == Search || a == PTAS }
 
 // Options configure [Solve]. The zero value is a good default.
 type Options struct {
@@ -103,7 +113,7 @@ func (e *JobError) Error() string { return fmt.Sprintf("moldable: job %d: %s", e
 // The schedule is verified before it is returned. It depends only on the jobs,
 // the cores and the options: effort is counted in steps, not time, and the
 // number of threads does not matter. Solve returns a [*JobError] for a bad job,
-// and ctx's error if ctx ends first (but see [Search]).
+// and ctx's error if ctx ends first (but see [Algorithm.Anytime]).
 func Solve(ctx context.Context, jobs []Job, cores int, opts Options) (Schedule, error) {
 	s, err := newSolver(ctx, jobs, cores, opts)
 	if err != nil {
@@ -113,13 +123,15 @@ func Solve(ctx context.Context, jobs []Job, cores int, opts Options) (Schedule, 
 }
 
 // LowerBound returns a time that no schedule of the jobs on the given cores can
-// beat. It is much cheaper than [Solve], whose bound may be tighter.
+// beat. It counts their work, and the jobs that cannot run side by side. That
+// is much cheaper than [Solve], whose bound may be tighter.
 func LowerBound(ctx context.Context, jobs []Job, cores int) (float64, error) {
 	s, err := newSolver(ctx, jobs, cores, Options{})
 	if err != nil || len(jobs) == 0 {
 		return 0, err
 	}
 	s.estimate()
+	s.countCrowds(4 * s.estimated)
 	if err := s.err(); err != nil {
 		return 0, err
 	}

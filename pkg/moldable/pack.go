@@ -41,15 +41,19 @@ func (s *solver) packPriorities() []priority {
 }
 
 // pack fits the jobs, in the given order, under the least deadline it can find.
-func (s *solver) pack(by priority) {
-	shares := s.shareCores()
+// The targets, if any, say where each job should go if it can.
+func (s *solver) pack(by priority, targets []target) {
+	shares := []int{s.cores} // targets fit together only as a whole
+	if targets == nil {
+		shares = s.shareCores()
+	}
 	slots := make([]Slot, len(s.jobs))
 
 	// The first block finds the deadline, which the others mostly just confirm.
-	first := s.newPacker(slots)
+	first := s.newPacker(slots, targets)
 	first.load(0, shares, by)
 	deadline := first.leastDeadline()
-	if len(shares) == 1 && (s.packOrder == nil || deadline < s.packDeadline) {
+	if len(shares) == 1 && targets == nil && (s.packOrder == nil || deadline < s.packDeadline) {
 		s.packOrder, s.packDeadline = first.order, deadline
 	}
 	if deadline >= s.makespan && len(shares) > 1 || math.IsInf(deadline, 0) {
@@ -58,7 +62,7 @@ func (s *solver) pack(by priority) {
 
 	failed := make([]bool, min(len(shares)-1, 16))
 	s.each(len(failed), func(task int) {
-		p := s.newPacker(slots)
+		p := s.newPacker(slots, targets)
 		for block := 1 + task; block < len(shares) && !failed[task]; block += len(failed) {
 			p.load(block, shares, by)
 			_, met := p.gallop(deadline, (deadline/s.lowerBound-1)/8+closeEnough)
@@ -113,11 +117,12 @@ type packer struct {
 	order   []int // the block's jobs
 	share   int   // the block's cores
 	slots   []Slot
+	targets []target // by job, or nil
 	entries []keyed
 }
 
-func (s *solver) newPacker(slots []Slot) *packer {
-	return &packer{solver: s, fitter: newFitter(len(s.jobs)), slots: slots}
+func (s *solver) newPacker(slots []Slot, targets []target) *packer {
+	return &packer{solver: s, fitter: newFitter(len(s.jobs)), slots: slots, targets: targets}
 }
 
 // load selects a block, and sorts its jobs.
@@ -177,12 +182,19 @@ func (p *packer) fit(deadline float64) bool {
 		if i%chunkJobs == 0 && p.ctx.Err() != nil {
 			return false
 		}
+		if p.targets != nil && p.targets[j].cores > 0 {
+			t, o := p.targets[j], f.first()
+			if f.widen(&o, t.cores) && o.start+t.time <= deadline {
+				p.slots[j] = f.place(t.shape, o, min(t.level*deadline, deadline-t.time))
+				continue
+			}
+		}
 		// More cores come free later, which may call for more cores again.
 		for o, envelope := f.first(), p.shapes[j]; ; {
 			envelope = p.fewest(j, deadline-o.start, envelope)
 			sh := p.attain(j, envelope)
 			if sh.cores > 0 && sh.cores <= o.cores {
-				p.slots[j] = f.place(sh, o)
+				p.slots[j] = f.place(sh, o, deadline-sh.time)
 				break
 			}
 			if sh.cores == 0 || !f.widen(&o, sh.cores) {

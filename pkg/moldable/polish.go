@@ -1,32 +1,38 @@
 package moldable
 
-import (
-	"math"
-	"math/rand/v2"
-	"slices"
-)
+import "math/rand/v2"
 
 const (
 	maxPolishJobs = 1500    // beyond this, the few moves that steps allow are futile
-	roundSteps    = 200_000 // jobs that each search may place in one round
+	roundSteps    = 200_000 // the unit of a round, in jobs placed
 	maxRounds     = 20
 )
 
 // polish runs two local searches side by side, in rounds, and keeps the best
-// schedule of each round. The search over packings is the stronger where a core
-// runs one or two jobs, and the search over lists where it runs many.
-func (s *solver) polish(seed uint64) {
+// schedule of each round. The search over lists reaches the schedules that best
+// fit cannot, and goes on from those that other methods found.
+func (s *solver) polish(gap float64, seed uint64) {
 	n := len(s.jobs)
-	if n > maxPolishJobs || s.settled(closeEnough) {
+	if n > maxPolishJobs || s.settled(gap) {
 		return
 	}
+	menus := s.menus()
+	if menus == nil {
+		return
+	}
+	// The search over packings finds most of the records, and gets most of the
+	// time. A skyline of some hundred releases doubles the cost of its steps.
 	moves := min(roundSteps/n, 8*n*n)
-	packing, listing := s.newPackingSearch(seed), s.newListSearch(seed)
-	searches := [...]func(moves int) []Slot{packing.run, listing.run}
+	packMoves, listMoves := 3*moves/(1+min(n, s.cores)/256), moves/2
+	packing, listing := s.newPackingSearch(menus, seed), s.newListSearch(seed)
+	searches := [...]func() []Slot{
+		func() []Slot { return packing.run(packMoves) },
+		func() []Slot { return listing.run(listMoves) },
+	}
 
-	for round, idle := 0, 0; round < maxRounds && idle < s.patience() && !s.settled(closeEnough); round++ {
+	for round, idle := 0, 0; round < maxRounds && idle < s.patience() && !s.settled(gap); round++ {
 		var found [len(searches)][]Slot
-		run := func(i int) { found[i] = searches[i](moves) }
+		run := func(i int) { found[i] = searches[i]() }
 		if moves*n < 10_000 {
 			s.each(len(searches), run)
 		} else {
@@ -90,29 +96,4 @@ func shift[T any](list []T, from, to int) {
 		copy(list[to+1:], list[to:from])
 	}
 	list[to] = moved
-}
-
-// menu returns some of job j's real shapes that could beat the best schedule,
-// each wider and faster than the one before. It is never empty.
-func (s *solver) menu(j int) []shape {
-	const dense, most = 12, 48
-	var menu []shape
-	size, stride := s.above(j, s.fewest(j, s.makespan, s.shapes[j]).cores-1), 1.0
-	for i := 0; size > 0 && i < most; i++ {
-		sh := s.actual(j, size)
-		if sh.time <= s.makespan && (menu == nil || sh.time < menu[len(menu)-1].time) {
-			menu = append(menu, sh)
-		}
-		if sh.time <= s.fastest[j] {
-			break
-		}
-		if i >= dense {
-			stride *= 1.25
-		}
-		size = s.above(j, size+min(int(stride)-1, math.MaxInt-size))
-	}
-	if menu == nil {
-		return []shape{s.actual(j, s.best[j].Cores)}
-	}
-	return slices.Clip(menu)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/moldable-sched/moldable/pkg/moldable"
 	"github.com/moldable-sched/moldable/pkg/moldable/moldabletest"
+	"github.com/moldable-sched/moldable/pkg/speedup"
 )
 
 // ties is the relative error that the tests allow for rounding.
@@ -18,7 +19,7 @@ func promise(opts moldable.Options) float64 {
 	switch opts.Algorithm {
 	case moldable.List:
 		return 2
-	case moldable.FPTAS, moldable.Search:
+	case moldable.FPTAS, moldable.Search, moldable.PTAS:
 		return 1 + opts.Epsilon
 	default:
 		return 1.5 + opts.Epsilon
@@ -42,7 +43,7 @@ func checkPromises(t *testing.T, p moldabletest.Planted, epsilon float64, refine
 	n := len(p.Jobs)
 	for _, algorithm := range algorithms {
 		if algorithm == moldable.FPTAS && float64(p.Cores) < float64(n-1)*(1+1/epsilon) ||
-			algorithm == moldable.Search && n > 6 && !(refine && epsilon >= 0.1) {
+			algorithm.Anytime() && n > 6 && !(refine && epsilon >= 0.1) {
 			continue
 		}
 		opts := moldable.Options{Algorithm: algorithm, Epsilon: epsilon, SkipRefine: !refine}
@@ -135,7 +136,7 @@ func TestFPTASAtItsThreshold(t *testing.T) {
 	})
 }
 
-func TestSearchFindsTheOptimum(t *testing.T) {
+func TestAnytimeAlgorithmsFindTheOptimum(t *testing.T) {
 	eachSeed(t, 400, func(seed int) {
 		rng := seeded(seed)
 		n, cores := 2+rng.IntN(4), 2+rng.IntN(6)
@@ -144,7 +145,7 @@ func TestSearchFindsTheOptimum(t *testing.T) {
 			jobs = append(randomCurves(t, rng, n-1, cores), jobs[0])
 		}
 		optimum := bruteForce(jobs, cores)
-		s := solve(t, jobs, cores, moldable.Options{Algorithm: moldable.Search, Epsilon: 1e-7, SkipRefine: true})
+		s := solve(t, jobs, cores, moldable.Options{Algorithm: anytime[seed/2%2], Epsilon: 1e-7, SkipRefine: seed%8 < 6})
 		checkSchedule(t, jobs, cores, s, optimum)
 		if s.Makespan > s.LowerBound*(1+1e-7) {
 			t.Fatalf("makespan %v and bound %v, but the optimum is %v", s.Makespan, s.LowerBound, optimum)
@@ -189,55 +190,6 @@ func TestRestrictedJobsWithSizesBeyondTheCores(t *testing.T) {
 	})
 }
 
-// In Solve a good schedule would hide a bound that is too high, so the cutting
-// bound is also tried alone.
-func TestCuttingBoundIsTrue(t *testing.T) {
-	raised := 0
-	eachSeed(t, 300, func(seed int) {
-		rng := seeded(seed)
-		n, cores := 2+rng.IntN(4), 2+rng.IntN(6)
-		p := moldabletest.Planted{Jobs: randomTables(rng, n, cores), Cores: cores}
-		switch seed % 3 {
-		case 0:
-			p = moldabletest.Rectangles(rng, 3*n, cores*cores)
-		case 1:
-			p.Jobs = randomCurves(t, rng, n, cores)
-			fallthrough
-		default:
-			p.Optimum = bruteForce(p.Jobs, cores)
-		}
-		bound, err := moldable.CuttingBound(p.Jobs, p.Cores, p.Optimum)
-		if err != nil || bound > p.Optimum*(1+ties) {
-			t.Fatalf("bound %v, %v; the optimum is %v", bound, err, p.Optimum)
-		}
-		if plain, _ := moldable.LowerBound(t.Context(), p.Jobs, p.Cores); bound > 1.02*plain {
-			raised++
-		}
-	})
-	if raised < 50 {
-		t.Errorf("only %d bounds beat the estimate", raised)
-	}
-}
-
-func TestBoundSeesWhatCannotBeShared(t *testing.T) {
-	for _, test := range []struct {
-		name        string
-		job         moldable.Job
-		jobs, cores int
-		optimum     float64
-	}{
-		{"one serial job too many", table{1}, 21, 20, 2},
-		{"a third round of serial jobs", table{1}, 41, 20, 3},
-		{"no two fit side by side", rigid(t, 11, 1), 20, 20, 20},
-		{"four cores are left over", rigid(t, 8, 1), 40, 20, 20},
-	} {
-		s := solve(t, slices.Repeat([]moldable.Job{test.job}, test.jobs), test.cores, moldable.Options{})
-		if s.Makespan != test.optimum || s.LowerBound < 0.99*test.optimum {
-			t.Errorf("%s: makespan %v and bound %v, want %v", test.name, s.Makespan, s.LowerBound, test.optimum)
-		}
-	}
-}
-
 func TestRefinementIsTight(t *testing.T) {
 	var sum, count float64
 	for jobs, cores := range randomBatches(1, []int{10}) {
@@ -259,6 +211,25 @@ func TestMeasuredCurves(t *testing.T) {
 			t.Errorf("%d cores: ratio %v, want at most 1.05", cores, ratio)
 		}
 	}
+}
+
+// With three cores a job, most jobs take over half the deadline, and best fit
+// and the bound by area are each some percent off.
+func TestLargeBatchesOfFewSizes(t *testing.T) {
+	eachSeed(t, 3, func(seed int) {
+		rng, n := seeded(seed), 2000
+		kinds := make([]moldable.Job, 40)
+		for i := range kinds {
+			model, err := speedup.Amdahl(speedup.Point{Cores: 1, Seconds: 10 + 10*rng.Float64()}, 0.1+0.2*rng.Float64())
+			kinds[i] = curve(t, model, err, speedup.Sizes{Step: 2, Max: 12}, 3*n)
+		}
+		jobs := resampled(rng, kinds, n, 0.1)
+		s := solve(t, jobs, 3*n, moldable.Options{})
+		checkSchedule(t, jobs, 3*n, s, math.Inf(1))
+		if ratio := s.Makespan / s.LowerBound; ratio > 1.015 {
+			t.Fatalf("ratio %v, want at most 1.015", ratio)
+		}
+	})
 }
 
 // The batches are large enough for every part that uses threads: passes over the

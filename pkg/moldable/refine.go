@@ -14,6 +14,13 @@ const (
 	// Batches of up to tinyJobs can mostly be solved exactly in tinySteps.
 	tinyJobs  = 7
 	tinySteps = 30_000
+	// A tariff is blurred over a cell, so it cannot close a gap much below one.
+	tariffGap = 2.0 / 3 / tariffCells
+	// These steps each take at most some tens of milliseconds, as polish does.
+	// Slicing then reaches about twelve jobs.
+	sliceSteps  = 8_000_000
+	relaxSteps  = 25_000_000
+	branchSteps = 10_000_000
 )
 
 // refine looks for a shorter schedule and a higher bound. It only ever replaces
@@ -29,22 +36,31 @@ func (s *solver) refine() {
 	s.allot(s.estimated)
 	for i, by := range s.packPriorities() {
 		if i == 0 && s.err() == nil || !s.settled(gap) {
-			s.pack(by)
+			s.pack(by, nil)
 		}
 	}
 	s.sweep(gap)
+	if !s.settled(gap) {
+		s.countCrowds(s.makespan)
+	}
+	if n > maxBoundJobs {
+		s.followTariff(max(gap, tariffGap))
+	}
 	if n <= tinyJobs {
 		s.branchAndBound(closeEnough, tinySteps)
 	}
-	s.polish(0)
+	s.slice(2*closeEnough, sliceSteps)
+	s.polish(closeEnough, 0)
 
-	// The more jobs, the dearer the cutting bound and the less it tends to add.
-	worthwhile := func() bool { return n <= maxBoundJobs && !s.settled(min(0.005+float64(n)/5000, 0.02)) }
-	if s.restricted && worthwhile() {
-		s.tighten(acrossCores)
-	}
-	if worthwhile() {
-		s.tighten(alongTime)
+	// The more jobs, the dearer the configuration program and the less it adds.
+	// Branching splits one job at a time, so it fades faster still.
+	worthwhile := min(float64(n)/5000, 0.02)
+	for _, dir := range s.directions() {
+		if n <= maxBoundJobs && !s.settled(max(worthwhile, 4*closeEnough)) {
+			b := s.newBrancher(dir)
+			b.relax(closeEnough, relaxSteps)
+			b.branch(max(2*worthwhile, 8*closeEnough), min(b.steps, branchSteps))
+		}
 	}
 }
 

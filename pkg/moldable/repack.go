@@ -2,102 +2,158 @@ package moldable
 
 import (
 	"math"
-	"slices"
+	"sort"
 )
 
-// A packingSearch looks for an order in which a fitter meets a deadline a little
-// below the best makespan. The fitter picks the sizes, so one move can resize
-// many jobs at once. The cost of an order is the work done after the deadline.
+// A packingSearch anneals a list from which best fit meets a deadline a little
+// below the best makespan. Best fit picks the sizes, so one move can resize many
+// jobs at once. The cost of a list is the work done after the deadline.
+//
+// The moves sweep the list from front to back, and each leaves what is before it
+// alone. So that part is packed once, which halves the time of a move.
 type packingSearch struct {
 	walk
-	fitter      *fitter
-	menus       [][]shape
-	least       []int // for each job, where in its menu the fitter starts looking
-	order, next []int
-	deadline    float64
-	cost        float64
+	menus      []menu // by job
+	list, next []pick
+	deadline   float64
+	spare      float64 // the area up to the deadline, less the least work
+	cost       float64
+
+	front, trial packing
 }
 
-func (s *solver) newPackingSearch(seed uint64) *packingSearch {
-	n := len(s.jobs)
-	p := &packingSearch{
-		walk: s.newWalk(seed), fitter: newFitter(n), menus: make([][]shape, n), least: make([]int, n),
-		order: slices.Clone(s.packOrder), next: make([]int, n), deadline: math.Inf(1),
-	}
-	for j := 0; j < n && s.ctx.Err() == nil; j++ {
-		p.menus[j] = s.menu(j)
-		for i, sh := range p.menus[j] { // skip sizes that a superlinear speedup makes wasteful
-			if sh.work() < p.menus[j][p.least[j]].work()*(1-slack) {
-				p.least[j] = i
-			}
-		}
+// A pick is a job, and where in its menu best fit starts looking. A job that
+// starts on more cores than it needs leaves room for another above it.
+type pick struct{ job, narrowest int32 }
+
+// A packing is the outcome of packing the front of a list.
+type packing struct {
+	skyline
+	placed int
+	end    float64
+	late   float64 // work after the deadline
+	waste  float64 // holes, and work beyond the least
+}
+
+func (s *solver) newPackingSearch(menus []menu, seed uint64) *packingSearch {
+	p := &packingSearch{walk: s.newWalk(seed), menus: menus, next: make([]pick, len(menus))}
+	for _, j := range s.packOrder {
+		p.list = append(p.list, pick{int32(j), int32(menus[j].thriftiest)})
 	}
 	return p
+}
+
+// aim sets the deadline just below the record, where every move that brings a
+// new record closer lowers the cost.
+func (p *packingSearch) aim() {
+	p.deadline = p.record - (p.record-p.lowerBound)/50
+	p.spare = float64(p.cores) * p.deadline
+	for _, m := range p.menus {
+		p.spare -= m.leastWork()
+	}
+	p.rewind()
+	p.cost = p.try(p.list, math.Inf(1))
+}
+
+func (p *packingSearch) rewind() {
+	p.front = packing{skyline: append(p.front.skyline[:0], release{0, p.cores})}
 }
 
 // run tries so many moves. It returns a schedule that beats the best, or nil.
 func (p *packingSearch) run(moves int) []Slot {
 	p.beginRound()
-	n := len(p.order)
-	for ; moves > 0 && !p.over(); moves-- {
-		if p.record <= p.deadline {
-			p.deadline = p.record - (p.record-p.lowerBound)/10
-			p.cost = p.try(p.order, math.Inf(1))
+	p.aim()
+	n := len(p.list)
+	// The temperature starts at one job's share of the idle area.
+	cooling := (p.record - p.lowerBound) * float64(p.cores) / float64(n) / float64(moves)
+	stride := 1 + 2*n/moves // so that a short round still reaches the back
+	for left := moves; left > 0 && n > 1 && !p.over(); left-- {
+		at, record := p.front.placed, p.record
+		copy(p.next[at:], p.list[at:])
+		p.mutate(p.next[at:])
+		limit := p.cost + cooling*float64(left)*p.rng.ExpFloat64()
+		if cost := p.try(p.next, limit); cost <= limit {
+			copy(p.list[at:], p.next[at:])
+			p.cost = cost
 		}
-		from, to := p.rng.IntN(n), p.rng.IntN(n)
-		j := p.order[from]
-		least := p.least[j]
-		if p.rng.IntN(40) == 0 {
-			p.least[j] = min(max(least+2*p.rng.IntN(2)-1, 0), len(p.menus[j])-1)
-		}
-		copy(p.next, p.order)
-		if p.rng.IntN(2) == 0 {
-			shift(p.next, from, to)
-		} else {
-			p.next[from], p.next[to] = p.next[to], p.next[from]
-		}
-		if cost := p.try(p.next, p.cost); cost <= p.cost {
-			p.order, p.next, p.cost = p.next, p.order, cost
-		} else {
-			p.least[j] = least
+		switch at += 1 + p.rng.IntN(2*stride-1); {
+		case p.record < record:
+			p.aim()
+		case at >= n-1:
+			p.rewind()
+		default:
+			p.extend(&p.front, p.list[:at], math.Inf(1))
 		}
 	}
 	return p.found
 }
 
-// try packs the jobs in the given order and returns the cost. It gives up as
-// soon as that exceeds limit.
-func (p *packingSearch) try(order []int, limit float64) (cost float64) {
-	p.fitter.reset(p.cores, p.deadline)
-	end := 0.0
-	for _, j := range order {
-		sh, o, late := p.choose(p.menus[j][p.least[j]:])
-		if cost += late; cost > limit {
-			return cost
+// mutate changes a list of at least two picks, and always its first.
+func (p *packingSearch) mutate(list []pick) {
+	if p.rng.IntN(3) == 0 {
+		if p.resize(&list[0]); p.rng.IntN(2) == 0 {
+			return
 		}
-		p.slots[j] = p.fitter.place(sh, o)
-		end = max(end, p.slots[j].End)
 	}
-	p.note(end)
-	return cost
+	k := 1 + p.rng.IntN(len(list)-1)
+	switch p.rng.IntN(6) {
+	case 0:
+		shift(list, 0, k)
+	case 1:
+		shift(list, k, 0)
+		k = 0
+	default:
+		list[0], list[k] = list[k], list[0]
+	}
+	if p.rng.IntN(4) > 0 { // a size that suited one place seldom suits another
+		list[k].narrowest = int32(p.menus[list[k].job].thriftiest)
+	}
 }
 
-// choose returns the first shape of the menu that meets the deadline, or else
-// the one that does the least work after it, and how much that is.
-func (p *packingSearch) choose(menu []shape) (best shape, where opening, late float64) {
-	o, late := p.fitter.first(), math.Inf(1)
-	for _, sh := range menu {
-		p.fitter.widen(&o, sh.cores)
-		excess := float64(sh.cores) * (o.start + sh.time - p.deadline)
-		if excess <= 0 {
-			return sh, o, 0
+// resize mostly frees a pick again, or moves it by one size. Now and then it
+// draws a time at random, as the way from one stack to another is long.
+func (p *packingSearch) resize(e *pick) {
+	m := p.menus[e.job]
+	size := int(e.narrowest)
+	switch {
+	case size != m.thriftiest && p.rng.IntN(8) > 0:
+		size = m.thriftiest
+	case p.rng.IntN(3) > 0:
+		size += 2*p.rng.IntN(2) - 1
+	default:
+		time := p.deadline * p.rng.Float64()
+		size = sort.Search(len(m.shapes), func(i int) bool { return m.shapes[i].time <= time })
+	}
+	e.narrowest = int32(min(max(size, 0), len(m.shapes)-1))
+}
+
+// try packs a list that begins with the front, and returns the cost, or infinity
+// once that must exceed the limit.
+func (p *packingSearch) try(list []pick, limit float64) float64 {
+	sky := append(p.trial.skyline[:0], p.front.skyline...)
+	p.trial = p.front
+	if p.trial.skyline = sky; !p.extend(&p.trial, list, limit) {
+		return math.Inf(1)
+	}
+	p.note(p.trial.end)
+	return p.trial.late
+}
+
+// extend packs the rest of the list. It gives up if the cost must exceed the limit.
+func (p *packingSearch) extend(k *packing, list []pick, limit float64) bool {
+	for _, e := range list[k.placed:] {
+		m := &p.menus[e.job]
+		sh, last, late := k.choose(m.shapes[e.narrowest:], p.deadline)
+		if k.late += late; k.late > limit || k.waste-p.spare > limit {
+			return false
 		}
-		if excess < late {
-			best, where, late = sh, o, excess
-		}
-		if float64(sh.cores)*(o.start-p.deadline) > late {
-			break // wider shapes start later still
+		start, hole := k.place(sh, last, p.deadline)
+		p.slots[e.job] = sh.at(start)
+		k.waste += hole + sh.work() - m.leastWork()
+		if end := start + sh.time; end > k.end {
+			k.end = end
 		}
 	}
-	return best, where, late
+	k.placed = len(list)
+	return true
 }

@@ -7,15 +7,13 @@ import (
 
 // search closes the gap to 1+ε, or stops when the context ends. It takes turns
 // between branch and bound, with ever more steps, and fresh local searches.
-//
-// This is not the polynomial-time approximation scheme that the paper cites for
-// small m: its time is exponential in n at worst.
+// Its time is exponential in n at worst.
 func (s *solver) search() {
 	gap := max(s.Epsilon, slack)
 	for round, steps := uint64(1), 1<<18; !s.settled(gap); round++ {
 		s.branchAndBound(gap, steps)
 		if !s.SkipRefine && !s.within(gap) {
-			s.polish(round)
+			s.polish(closeEnough, round)
 		}
 		steps += min(steps, math.MaxInt-steps)
 	}
@@ -32,7 +30,7 @@ func (s *solver) branchAndBound(gap float64, steps int) {
 	t := tree{batch: s.batch, steps: steps, slots: make([]Slot, n), placed: make([]bool, n), least: make([]float64, n)}
 	t.order = orderBy(n, func(j int) float64 { return -s.serial[j] })
 	for !s.settled(gap) {
-		t.deadline = s.makespan / (1 + gap) * (1 + roundoff)
+		t.deadline = s.proving(gap)
 		if t.deadline > 1.005*s.lowerBound {
 			t.deadline = between(s.lowerBound, t.deadline)
 		}

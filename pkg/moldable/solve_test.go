@@ -178,16 +178,16 @@ func TestCancellation(t *testing.T) {
 	}
 }
 
-func TestSearchReturnsItsBestWhenCancelled(t *testing.T) {
+func TestAnytimeAlgorithmsReturnTheirBestWhenCancelled(t *testing.T) {
 	p := moldabletest.Rectangles(seeded(3), 40, 64)
-	for _, limit := range []int64{2000, 20_000, 200_000} {
+	for i, limit := range []int64{2000, 2000, 20_000, 20_000, 200_000} {
 		ctx, cancel := context.WithCancel(t.Context())
 		jobs, calls := counted(p.Jobs, func(call int64) {
 			if call == limit {
 				cancel()
 			}
 		})
-		s, err := moldable.Solve(ctx, jobs, p.Cores, moldable.Options{Algorithm: moldable.Search, Epsilon: 1e-9})
+		s, err := moldable.Solve(ctx, jobs, p.Cores, moldable.Options{Algorithm: anytime[i%2], Epsilon: 1e-9})
 		cancel()
 		if late := calls.Load() - limit; err != nil || late < 0 || late > 2000 {
 			t.Fatalf("cancelled at call %d: error %v after %d more calls", limit, err, late)
@@ -196,15 +196,17 @@ func TestSearchReturnsItsBestWhenCancelled(t *testing.T) {
 	}
 }
 
-func TestSearchAnswersHoweverShortItsTime(t *testing.T) {
+func TestAnytimeAlgorithmsAnswerHoweverShortTheirTime(t *testing.T) {
 	p := moldabletest.Rectangles(seeded(3), 40, 64)
 	ctx, cancel := context.WithTimeout(t.Context(), 0)
 	defer cancel()
-	s, err := moldable.Solve(ctx, p.Jobs, p.Cores, moldable.Options{Algorithm: moldable.Search})
-	if err != nil {
-		t.Fatal(err)
+	for _, algorithm := range anytime {
+		s, err := moldable.Solve(ctx, p.Jobs, p.Cores, moldable.Options{Algorithm: algorithm})
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkSchedule(t, p.Jobs, p.Cores, s, p.Optimum)
 	}
-	checkSchedule(t, p.Jobs, p.Cores, s, p.Optimum)
 	if _, err := moldable.Solve(ctx, p.Jobs, p.Cores, moldable.Options{}); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("linear: got error %v", err)
 	}

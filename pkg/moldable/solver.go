@@ -50,18 +50,18 @@ func newSolver(ctx context.Context, jobs []Job, cores int, opts Options) (*solve
 		return nil, fmt.Errorf("moldable: epsilon %v is outside (0, 1]", opts.Epsilon)
 	}
 	switch opts.Algorithm {
-	case Linear, Bounded, Compressible, MRT, List, Search:
+	case Linear, Bounded, Compressible, MRT, List, Search, PTAS:
 	case FPTAS:
 		if need := fptasCores(len(jobs), opts.Epsilon); float64(cores) < need {
 			return nil, fmt.Errorf("moldable: fptas needs at least %.0f cores for %d jobs at epsilon %v, have %d",
 				need, len(jobs), opts.Epsilon, cores)
 		}
 	default:
-		return nil, fmt.Errorf("moldable: unknown algorithm %q: use linear, bounded, compressible, mrt, fptas, list or search",
+		return nil, fmt.Errorf("moldable: unknown algorithm %q: use linear, bounded, compressible, mrt, fptas, list, search or ptas",
 			opts.Algorithm)
 	}
 	s := &solver{Options: opts, caller: ctx}
-	if opts.Algorithm == Search {
+	if opts.Algorithm.Anytime() {
 		ctx = untimed{ctx}
 	}
 	b, err := newBatch(ctx, jobs, cores)
@@ -69,8 +69,8 @@ func newSolver(ctx context.Context, jobs []Job, cores int, opts Options) (*solve
 	return s, err
 }
 
-// An untimed context reports cancellation but not a deadline. Search uses one
-// until it has a schedule, so that no time limit is too short for an answer.
+// An untimed context reports cancellation but not a deadline. An anytime
+// algorithm uses one until it has a schedule, so that no time limit is too short for an answer.
 type untimed struct{ context.Context }
 
 func (u untimed) Err() error {
@@ -106,8 +106,12 @@ func (s *solver) solve() (Schedule, error) {
 	if !s.SkipRefine {
 		s.refine()
 	}
-	if s.Algorithm == Search {
-		s.search()
+	if s.Algorithm.Anytime() {
+		if s.Algorithm == PTAS {
+			s.approximate()
+		} else {
+			s.search()
+		}
 		s.ctx = context.WithoutCancel(s.ctx)
 	}
 
@@ -132,7 +136,7 @@ func (s *solver) construct() ([]Slot, error) {
 		return s.dualSearch(s.exactDual())
 	case Compressible:
 		return s.dualSearch(s.compressibleDual())
-	case Linear, Search:
+	case Linear, Search, PTAS:
 		if s.cores/3 >= len(s.jobs)-1 || float64(s.cores) >= fptasCores(len(s.jobs), s.Epsilon) {
 			return s.sideBySide(), nil
 		}
@@ -148,6 +152,25 @@ func (s *solver) offer(slots []Slot) {
 		s.best, s.makespan = slots, end
 	}
 }
+
+// offerEnvelopes is offer for a schedule that treats every job as monotone.
+func (s *solver) offerEnvelopes(slots []Slot) {
+	if s.err() == nil {
+		s.offer(s.realize(slots))
+	}
+}
+
+// raise records that no schedule meets the deadline. A pass that was cut short
+// proves nothing, so nothing is recorded after one.
+func (s *solver) raise(deadline float64) {
+	if s.err() == nil {
+		s.lowerBound = max(s.lowerBound, deadline)
+	}
+}
+
+// proving returns the lower bound that would prove the best schedule to be
+// within the given gap.
+func (s *solver) proving(gap float64) float64 { return s.makespan / (1 + gap) * (1 + roundoff) }
 
 // within reports whether the best schedule is proved to exceed the optimum by
 // at most the given fraction.
