@@ -6,6 +6,18 @@
 // difficulty of an instance and not the magnitude of its numbers. With n items
 // and capacity C it takes O(n log n + nC) time at worst.
 //
+// It starts from the greedy solution and offers the most doubtful items first,
+// dropping the states that the linear relaxation rules out. If the list grows
+// long, it starts again with the largest items first, after two beam searches
+// and a bound on the number of items. An instance that needs more states than
+// [Solver.MaxStates] fails with [ErrTooHard].
+//
+// [Solver.Choose] drops dominated items, solves the linear relaxation on the
+// convex hulls of the classes, and searches only the exchanges that their reduced
+// costs leave in doubt. Among identical classes that rules out little, so a second
+// bound prices the room left modulo the size of the hull edge that the relaxation
+// splits, if that is at most 4,096.
+//
 // Whole-number profits that sum to less than 2⁵³ are handled exactly. With
 // other profits a solution is optimal up to the rounding of their sum.
 package knapsack
