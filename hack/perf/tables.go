@@ -25,6 +25,9 @@ func metric(heading, unit, format string) column {
 var (
 	elapsed    = column{"Time", func(r result) string { return duration(r.metrics["seconds"]) }}
 	ratio      = metric("Makespan / bound", "ratio", "%.3f")
+	batches    = metric("Batches", "batches", "%.0f")
+	mean       = metric("Mean", "mean-ratio", "%.4f")
+	worst      = metric("Worst", "worst-ratio", "%.4f")
 	refined    = label("Refined", "refine")
 	largeBatch = []column{label("Cores", "cores"), label("Longest t(1)", "longest"), refined}
 )
@@ -33,10 +36,10 @@ var (
 var tables = map[string][]column{
 	"Million": append(slices.Clone(largeBatch),
 		elapsed, metric("Yardsticks", "yardsticks", "%.2f"), metric("Bytes a job", "B/job", "%.0f"), ratio),
-	"Tenfold": append(slices.Clone(largeBatch), metric("Times as long", "times", "%.1f")),
-	"Random": {
-		refined, metric("Batches", "batches", "%.0f"), metric("Mean", "mean-ratio", "%.4f"), metric("Worst", "worst-ratio", "%.4f"),
-	},
+	"Tenfold":    append(slices.Clone(largeBatch), metric("Times as long", "times", "%.1f")),
+	"Random":     {refined, batches, mean, worst},
+	"Proofs":     {label("Algorithm", "algorithm"), batches, metric("Proved within 1%", "%proved", "%.1f%%"), worst},
+	"Resampled":  {label("Jobs", "jobs"), batches, mean, worst, elapsed},
 	"Measured":   {label("Cores", "cores"), ratio, elapsed},
 	"Restricted": {label("Jobs", "jobs"), label("Cores", "cores"), ratio, elapsed},
 	"Knapsack":   {label("Family", "family"), label("Items", "items"), elapsed, metric("MB allocated", "MB", "%.0f")},

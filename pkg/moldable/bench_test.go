@@ -14,7 +14,7 @@ import (
 	"github.com/moldable-sched/moldable/pkg/speedup"
 )
 
-// The command hack/perf turns the names and metrics here into docs/performance.md.
+// The command hack/perf turns the names and metrics here into the manual's tables.
 
 // largeBatches are given for a million jobs.
 var largeBatches = []struct {
@@ -124,17 +124,77 @@ func BenchmarkRandom(b *testing.B) {
 	for _, refine := range []bool{false, true} {
 		b.Run(fmt.Sprintf("refine=%v", refine), func(b *testing.B) {
 			for b.Loop() {
-				var sum, worst, count float64
+				var ratios []float64
 				for jobs, cores := range randomBatches(3, []int{10, 30, 100, 1000}) {
 					s := solve(b, jobs, cores, moldable.Options{SkipRefine: !refine})
-					sum, worst, count = sum+s.Makespan/s.LowerBound, max(worst, s.Makespan/s.LowerBound), count+1
+					ratios = append(ratios, s.Makespan/s.LowerBound)
 				}
-				b.ReportMetric(count, "batches")
-				b.ReportMetric(sum/count, "mean-ratio")
+				reportRatios(b, ratios)
+			}
+		})
+	}
+}
+
+// BenchmarkProofs measures how often ptas proves 1% in two seconds, on batches
+// small enough that whole jobs and whole cores matter.
+func BenchmarkProofs(b *testing.B) {
+	const batches, epsilon, limit = 300, 0.01, 2 * time.Second
+	for _, algorithm := range []moldable.Algorithm{moldable.Linear, moldable.PTAS} {
+		b.Run(fmt.Sprintf("algorithm=%s", algorithm), func(b *testing.B) {
+			for b.Loop() {
+				var proved, worst float64
+				for jobs, cores := range smallBatches(3, batches) {
+					ctx, cancel := context.WithCancel(b.Context())
+					if algorithm.Anytime() {
+						time.AfterFunc(limit, cancel)
+					}
+					s, err := moldable.Solve(ctx, jobs, cores, moldable.Options{Algorithm: algorithm, Epsilon: epsilon})
+					if cancel(); err != nil {
+						b.Fatal(err)
+					}
+					if worst = max(worst, s.Makespan/s.LowerBound); s.Makespan <= (1+epsilon)*s.LowerBound {
+						proved++
+					}
+				}
+				b.ReportMetric(batches, "batches")
+				b.ReportMetric(100*proved/batches, "%proved")
 				b.ReportMetric(worst, "worst-ratio")
 			}
 		})
 	}
+}
+
+// BenchmarkResampled measures quality on large batches drawn from the measured
+// curves, as they are and each scaled by up to a fifth, with half a core to four
+// cores for each job.
+func BenchmarkResampled(b *testing.B) {
+	for _, n := range []int{500, 2000, 10_000} {
+		b.Run(fmt.Sprintf("jobs=%d", n), func(b *testing.B) {
+			for b.Loop() {
+				var ratios []float64
+				rng, begin := seeded(n), time.Now()
+				for _, cores := range []int{n / 2, n, 2 * n, 3 * n, 4 * n} {
+					for _, spread := range []float64{0, 0, 0.2, 0.2} {
+						s := solve(b, resampled(rng, measuredBatch(b, cores), n, spread), cores, moldable.Options{})
+						ratios = append(ratios, s.Makespan/s.LowerBound)
+					}
+				}
+				reportRatios(b, ratios)
+				b.ReportMetric(time.Since(begin).Seconds()/float64(len(ratios)), "seconds")
+			}
+		})
+	}
+}
+
+func reportRatios(b *testing.B, ratios []float64) {
+	b.Helper()
+	sum := 0.0
+	for _, ratio := range ratios {
+		sum += ratio
+	}
+	b.ReportMetric(float64(len(ratios)), "batches")
+	b.ReportMetric(sum/float64(len(ratios)), "mean-ratio")
+	b.ReportMetric(slices.Max(ratios), "worst-ratio")
 }
 
 // BenchmarkMeasured measures quality on run times of real Spark jobs.
