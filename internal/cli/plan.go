@@ -24,13 +24,13 @@ import (
 const (
 	// mostCores keeps every count of millicores well within 64 bits.
 	mostCores = 1_000_000_000_000
-	// searchTimeout applies without --timeout, as a search may otherwise never end.
+	// searchTimeout applies without --timeout, as search and ptas may otherwise never end.
 	searchTimeout = 30 * time.Second
 )
 
 var algorithms = []string{
 	string(moldable.Linear), string(moldable.Bounded), string(moldable.Compressible), string(moldable.MRT),
-	string(moldable.FPTAS), string(moldable.List), string(moldable.Search),
+	string(moldable.FPTAS), string(moldable.List), string(moldable.Search), string(moldable.PTAS),
 }
 
 type planOptions struct {
@@ -92,7 +92,7 @@ The lower bound is proved: no schedule of these jobs on this pool ends sooner.`,
 	flags.StringVar(&o.objective, "objective", "", "balanced, which leaves room for later jobs, or makespan (default: the pool's, else balanced)")
 	flags.Float64Var(&o.epsilon, "epsilon", 0, "The ε of the algorithm's guarantee, above 0 and up to 1 (default: the pool's, else 0.1)")
 	flags.StringVar(&o.algorithm, "algorithm", string(moldable.Linear), "One of "+strings.Join(algorithms, ", "))
-	flags.DurationVar(&o.timeout, "timeout", 0, "Stop solving after this long; search then gives its best plan (default: 30s for search, else none)")
+	flags.DurationVar(&o.timeout, "timeout", 0, "Stop solving after this long; search and ptas then give their best plan (default: 30s for those two, else none)")
 	completeManifests(cmd, "cluster")
 	completeFlag(cmd, "pool", k.names(&v1alpha1.MoldablePoolList{}))
 	completeWords(cmd, "objective", "balanced", "makespan")
@@ -129,7 +129,7 @@ func (o *planOptions) check(cmd *cobra.Command) error {
 		return fmt.Errorf("--algorithm must be one of %s, not %q", strings.Join(algorithms, ", "), o.algorithm)
 	case o.timeout < 0:
 		return fmt.Errorf("--timeout must not be negative, but is %s", o.timeout)
-	case !given("timeout") && o.algorithm == string(moldable.Search):
+	case !given("timeout") && moldable.Algorithm(o.algorithm).Anytime():
 		o.timeout = searchTimeout
 	}
 	return o.output.check()

@@ -152,8 +152,9 @@ func TestEndedContext(t *testing.T) {
 	if _, err := planner.PlanBatch(ctx, s, planner.Batch{}, epoch); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want the context's error", err)
 	}
-	s.Pools[0].Algorithm = moldable.Search
-	if plan, err := planner.PlanBatch(ctx, s, planner.Batch{}, epoch); err != nil || len(plan.Jobs) != 5 {
-		t.Errorf("a search that is out of time gave %+v, %v, want its best plan", plan, err)
+	for _, s.Pools[0].Algorithm = range []moldable.Algorithm{moldable.Search, moldable.PTAS} {
+		if plan, err := planner.PlanBatch(ctx, s, planner.Batch{}, epoch); err != nil || len(plan.Jobs) != 5 {
+			t.Errorf("%s out of time gave %+v, %v, want its best plan", s.Pools[0].Algorithm, plan, err)
+		}
 	}
 }

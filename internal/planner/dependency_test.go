@@ -208,7 +208,6 @@ func TestADependentJobAsksForNoNodes(t *testing.T) {
 }
 
 func TestAnArrayWithALimitRunsWide(t *testing.T) {
-	t.Skip()
 	s := pool(4, 8)
 	s.Quotas, s.Pools[0].Objective = []model.Quota{{Name: "sweep", Jobs: true, Capacity: 4}}, model.Makespan
 	var jobs []builder

@@ -9,7 +9,6 @@ import (
 	"github.com/moldable-sched/moldable/internal/planner/model"
 	"github.com/moldable-sched/moldable/internal/planner/placement"
 	"github.com/moldable-sched/moldable/internal/planner/timeline"
-	"github.com/moldable-sched/moldable/pkg/moldable"
 	"github.com/moldable-sched/moldable/pkg/speedup"
 )
 
@@ -65,10 +64,10 @@ func newBatch(tasks []*timeline.Task, outside *timeline.Timeline) *batch {
 
 func (b *batch) epsilon() float64 { return cmp.Or(b.pool.Epsilon, defaultEpsilon) }
 
-// AfterSolving is the context for the steps that follow the solver. A search
-// goes on until its context ends, and its result must still be laid out.
+// AfterSolving is the context for the steps that follow the solver. An anytime
+// algorithm goes on until its context ends, and its result must still be laid out.
 func AfterSolving(ctx context.Context, settings model.Settings) context.Context {
-	if settings.Algorithm == moldable.Search {
+	if settings.Algorithm.Anytime() {
 		return context.WithoutCancel(ctx)
 	}
 	return ctx

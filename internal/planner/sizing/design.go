@@ -10,7 +10,6 @@ import (
 	"github.com/moldable-sched/moldable/internal/planner/model"
 	"github.com/moldable-sched/moldable/internal/planner/price"
 	"github.com/moldable-sched/moldable/internal/planner/timeline"
-	"github.com/moldable-sched/moldable/pkg/moldable"
 	"github.com/moldable-sched/moldable/pkg/speedup"
 )
 
@@ -43,7 +42,7 @@ func (b *batch) design(ctx context.Context) (layout, float64, error) {
 	if b.pool.Objective != model.Makespan {
 		return b.balanced(ctx, tight, bound)
 	}
-	if both && b.pool.Algorithm != moldable.Search {
+	if both && !b.pool.Algorithm.Anytime() {
 		l, _, err := b.balanced(ctx, tight, bound)
 		if err != nil || l.makespan < tight.best.makespan {
 			return l, bound, err

@@ -48,6 +48,11 @@ func (b *batch) pack(ctx context.Context, curves []*speedup.Curve) (*packing, er
 	if _, err := p.try(ctx, list, timeline.Style{Strict: true}); err != nil || p.done() {
 		return p, err
 	}
+	if wide := p.fewAtOnce(list); wide != nil {
+		if _, err := p.try(ctx, wide, timeline.Style{Greedy: true}); err != nil {
+			return p, err
+		}
+	}
 	if len(list) <= SmallBatch {
 		if _, err := p.try(ctx, list, timeline.Style{Greedy: true, Elastic: true}); err != nil {
 			return p, err
@@ -84,7 +89,7 @@ func (p *packing) solve(ctx context.Context) ([]timeline.Slot, error) {
 			jobs[k] = p.curves[i].Cap(p.units)
 		}
 		schedule, err := moldable.Solve(ctx, jobs, p.units, options)
-		if err != nil && options.Algorithm == moldable.Search && ctx.Err() != nil {
+		if err != nil && options.Algorithm.Anytime() && ctx.Err() != nil {
 			// An earlier search used up the time.
 			schedule, err = moldable.Solve(context.WithoutCancel(ctx), jobs, p.units, moldable.Options{Epsilon: options.Epsilon})
 		}
