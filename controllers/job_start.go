@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	batchv1 "k8s.io/api/batch/v1"
 	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -21,6 +22,7 @@ import (
 	"github.com/moldable-sched/moldable/internal/human"
 	"github.com/moldable-sched/moldable/internal/jobstatus"
 	"github.com/moldable-sched/moldable/internal/jobstore"
+	"github.com/moldable-sched/moldable/internal/ledger/demand"
 )
 
 const (
@@ -102,8 +104,8 @@ func refusalOf(job *v1alpha1.MoldableJob, err error) *attempt.End {
 // attempt, so a repeat makes no second one. The Job comes last, so that its
 // pods find their peers' addresses and their files in place.
 func (r *jobReconciler) create(ctx context.Context, job *v1alpha1.MoldableJob, preview *admission.Preview) error {
-	// Each of its up to four requests may wait for a webhook.
-	ctx, cancel := context.WithTimeout(ctx, 4*jobstore.RequestTimeout)
+	// Each of its up to five requests may wait for a webhook.
+	ctx, cancel := context.WithTimeout(ctx, 5*jobstore.RequestTimeout)
 	defer cancel()
 	if err := r.takeOverRoom(ctx, job); err != nil {
 		return err
@@ -133,6 +135,7 @@ func (r *jobReconciler) create(ctx context.Context, job *v1alpha1.MoldableJob, p
 	if job.Status.Parallelism > 1 && preview != nil && preview.Pod != nil && admission.Injected(job, preview.Pod) {
 		gang.OutliveFailures(batchJob)
 	}
+	r.shareVariables(ctx, job, service, batchJob)
 	if err := r.chargeOnce(ctx, job, batchJob); err != nil {
 		return batchJobError{err}
 	}
@@ -140,6 +143,18 @@ func (r *jobReconciler) create(ctx context.Context, job *v1alpha1.MoldableJob, p
 		return batchJobError{err}
 	}
 	return nil
+}
+
+// shareVariables moves a gang's variables off its pods, which makes each write of a pod cheaper. As that only saves
+// time, it is left undone wherever it could cost a start: where a quota counts ConfigMaps, where Kueue
+// has been shown the pods as they are, and after a start that failed, perhaps by a policy against envFrom.
+func (r *jobReconciler) shareVariables(ctx context.Context, job *v1alpha1.MoldableJob, service *corev1.Service, batchJob *batchv1.Job) {
+	if job.KueueAdmission() != nil || job.Status.FailedStarts != nil || slices.ContainsFunc(r.cache.QuotasIn(job.Namespace), demand.LimitsConfigMaps) {
+		return
+	}
+	if shared := gang.SharedVariables(job, service, batchJob); shared != nil && client.IgnoreAlreadyExists(r.client.Create(ctx, shared)) == nil {
+		gang.UseVariables(job, batchJob, shared)
+	}
 }
 
 func (r *jobReconciler) ensureService(ctx context.Context, job *v1alpha1.MoldableJob) (*corev1.Service, error) {

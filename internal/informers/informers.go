@@ -60,10 +60,11 @@ type Set struct {
 }
 
 const (
-	byJob     = "job"
-	byPhase   = "phase"
-	byParent  = "parent"
-	bySubject = "subject"
+	byNamespace = "in"
+	byJob       = "job"
+	byPhase     = "phase"
+	byParent    = "parent"
+	bySubject   = "subject"
 )
 
 // Open registers the informers with a cache that was made with CacheOptions and has not started.
@@ -82,7 +83,7 @@ func Open(ctx context.Context, from cache.Cache) (*Set, error) {
 		s.Pods.open(ctx, from, &corev1.Pod{}, jobIndex[*corev1.Pod]()),
 		s.Nodes.open(ctx, from, &corev1.Node{}),
 		s.Namespaces.open(ctx, from, &corev1.Namespace{}),
-		s.Quotas.open(ctx, from, &corev1.ResourceQuota{}),
+		s.Quotas.open(ctx, from, &corev1.ResourceQuota{}, indexBy(byNamespace, (*corev1.ResourceQuota).GetNamespace)),
 		s.LimitRanges.open(ctx, from, &corev1.LimitRange{}),
 		s.Claims.open(ctx, from, &corev1.PersistentVolumeClaim{}),
 		s.Volumes.open(ctx, from, &corev1.PersistentVolume{}),
@@ -147,6 +148,11 @@ func (s *Set) PoolOf(job *v1alpha1.MoldableJob) v1alpha1.MoldablePoolSpec {
 		return pool.Spec
 	}
 	return v1alpha1.MoldablePoolSpec{}
+}
+
+// QuotasIn returns the ResourceQuotas of a namespace.
+func (s *Set) QuotasIn(namespace string) []*corev1.ResourceQuota {
+	return s.Quotas.indexed(byNamespace, namespace)
 }
 
 // JobsIn returns the MoldableJobs in a phase.

@@ -22,6 +22,7 @@ import (
 
 var (
 	peerProgram = flag.String("load.peer", "", "a program that installs and runs another queue for suspended Jobs, on the cluster in KUBECONFIG")
+	fraction    = flag.Float64("load.fraction", 1, "the part of a race's jobs to run, for a quick profile")
 	peerLabel   = flag.String("load.peer-label", "", "the key=value label that hands a Job to that queue")
 )
 
@@ -62,7 +63,11 @@ func equippedJob(name string, pods int32, runtime string) client.Object {
 	admitted := moldableJob(name, pods, runtime).(*v1alpha1.MoldableJob)
 	admitted.Status = v1alpha1.MoldableJobStatus{Attempts: 1, Cores: pods, Parallelism: pods, ExpectedRuntime: v1alpha1.Duration(runtime)}
 	job := plainJob(name, pods, runtime).(*batchv1.Job)
-	job.Spec.Template = gang.Job(admitted).Spec.Template
+	ours := gang.Job(admitted)
+	if shared := gang.SharedVariables(admitted, gang.Service(admitted), ours); shared != nil {
+		gang.UseVariables(admitted, ours, shared)
+	}
+	job.Spec.Template = ours.Spec.Template
 	job.Spec.Template.Spec.SchedulerName = corev1.DefaultSchedulerName
 	return job
 }
@@ -122,14 +127,19 @@ func race(b *testing.B, profiled time.Duration, measure func(bench, contender) t
 }
 
 // BenchmarkManyJobs is the time from submitting 1,000 jobs of 4 one-second pods until all are complete.
-func BenchmarkManyJobs(b *testing.B) {
-	const jobs = 1000
-	race(b, 50*time.Second, func(b bench, c contender) time.Duration {
+func BenchmarkManyJobs(b *testing.B) { raceJobs(b, 1000, 4) }
+
+// BenchmarkSinglePods is the same for 2,000 jobs of one pod.
+func BenchmarkSinglePods(b *testing.B) { raceJobs(b, 2000, 1) }
+
+func raceJobs(b *testing.B, jobs int, pods int32) {
+	jobs = max(1, int(float64(jobs)**fraction))
+	race(b, time.Duration(float64(50*time.Second)**fraction), func(b bench, c contender) time.Duration {
 		complete, began := c.completions(b), time.Now()
-		b.createAll(jobs, func(i int) client.Object { return c.gang(fmt.Sprint("job-", i), 4, "1s") })
+		b.createAll(jobs, func(i int) client.Object { return c.gang(fmt.Sprint("job-", i), pods, "1s") })
 		result := b.await(complete, jobs)
 		if c.name == "moldable" {
-			b.ReportMetric(float64(result.updates)/jobs, "writes/job")
+			b.ReportMetric(float64(result.updates)/float64(jobs), "writes/job")
 		}
 		return result.last.Sub(began)
 	})

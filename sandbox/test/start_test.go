@@ -117,3 +117,19 @@ func TestOrphanedPodsAreSomebodyElses(t *testing.T) {
 	w.finish(0, w.pods(orphaned)...)
 	w.awaitCores(8)
 }
+
+func TestAGangSharesItsVariablesUnlessAQuotaCountsConfigMaps(t *testing.T) {
+	w := newWorld(t, 4)
+	shared := w.job("shared", 3).create()
+	w.awaitPhase(v1alpha1.PhaseRunning, shared)
+	variables := &corev1.ConfigMap{}
+	must(t, w.get(w.awaitPods(shared, 3)[0].Spec.Containers[0].EnvFrom[0].ConfigMapRef.Name, variables))
+	check(t, "WORLD_SIZE in the ConfigMap", variables.Data["WORLD_SIZE"], "3")
+	w.complete(shared)
+	w.eventually("the ConfigMaps to go", func() error { return w.leftovers(&corev1.ConfigMapList{}) })
+
+	w.quota("objects", amounts("configmaps", "2"))
+	counted := w.job("counted", 3).create()
+	w.awaitPhase(v1alpha1.PhaseRunning, counted)
+	check(t, "WORLD_SIZE on the pod", variable(&w.awaitPods(counted, 3)[0], "WORLD_SIZE"), "3")
+}

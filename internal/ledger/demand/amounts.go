@@ -98,3 +98,13 @@ func LimitsJobs(key corev1.ResourceName) bool {
 
 // Unseen reports whether a quota's key also counts objects that we do not watch, such as pods that have ended.
 func Unseen(key corev1.ResourceName) bool { return countsObjects(key) || key == countPods }
+
+// LimitsConfigMaps reports whether a quota counts those.
+func LimitsConfigMaps(quota *corev1.ResourceQuota) bool {
+	for key := range quota.Spec.Hard {
+		if CanonicalKey(key) == countConfigMaps {
+			return true
+		}
+	}
+	return false
+}
