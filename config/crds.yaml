@@ -255,6 +255,10 @@ spec:
                     minimum: 0
                     pattern: ^([0-9]+(\.[0-9]*)?|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                     x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: write an amount such as 512Mi or 2Gi, with no B and
+                        no space
+                      rule: type(self) == int || !self.matches('[bBg ]')
                   min:
                     description: min is the smallest size. The default is the table's
                       smallest, or else 1.
@@ -330,6 +334,10 @@ spec:
                 minimum: 0
                 pattern: ^([0-9]+(\.[0-9]*)?|\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]{1,2})?$
                 x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: write an amount such as 512Mi or 2Gi, with no B and no
+                    space
+                  rule: type(self) == int || !self.matches('[bBg ]')
               minEfficiency:
                 description: |-
                   minEfficiency rules out each size whose work, which is the size times the run time, is
@@ -5257,7 +5265,8 @@ spec:
                   quiet:
                     default: 1s
                     description: quiet closes the batch when no job has arrived for
-                      this long.
+                      this long. At the default, the only job of an idle pool waits
+                      a quarter of it.
                     maxLength: 40
                     type: string
                     x-kubernetes-validations:

@@ -118,7 +118,7 @@ type MoldablePoolSpec struct {
 
 // BatchWindow closes a batch on quiet or on age, whichever comes first.
 type BatchWindow struct {
-	// quiet closes the batch when no job has arrived for this long.
+	// quiet closes the batch when no job has arrived for this long. At the default, the only job of an idle pool waits a quarter of it.
 	// +optional
 	// +kubebuilder:default="1s"
 	Quiet Duration `json:"quiet,omitempty"`

@@ -7,12 +7,7 @@ import (
 	"k8s.io/apimachinery/pkg/types"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
-)
-
-// These are the defaults of a pool's batchWindow.
-const (
-	defaultQuiet  = time.Second
-	defaultMaxAge = 10 * time.Second
+	"github.com/moldable-sched/moldable/internal/cluster"
 )
 
 // Window gathers the new jobs of each LocalQueue as a pool does a batch. Kueue
@@ -49,7 +44,7 @@ func (w *Window) Pass(candidates []*Candidate, poolOf func(*v1alpha1.MoldableJob
 	w.arrivals = arrivals
 	return slices.DeleteFunc(slices.Clone(candidates), func(c *Candidate) bool {
 		b, settings := batches[queueOf(c)], poolOf(c.Job).BatchWindow
-		open := !arrivals[c.Job.UID].IsZero() && now.Sub(b.last) < settings.Quiet.Or(defaultQuiet) && now.Sub(b.first) < settings.MaxAge.Or(defaultMaxAge)
+		open := !arrivals[c.Job.UID].IsZero() && now.Before(cluster.BatchCloses(settings, b.first, b.last))
 		if !open {
 			arrivals[c.Job.UID] = time.Time{}
 		}

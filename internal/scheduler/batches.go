@@ -89,7 +89,7 @@ func (c *cycle) planBatches(ctx context.Context, decision planner.Decision) {
 func (c *cycle) nextBatch(index int, wanted planner.PoolDecision) *solve {
 	b, pool := &c.states[index].batches, c.ledger.Pool(c.view.Pools[index].Name)
 	fresh := c.whole(c.unsized(wanted.Fresh, b.solving))
-	closes := b.window.observe(fresh, pool.Spec.BatchWindow, c.now)
+	closes := b.window.observe(fresh, c.windowOf(pool), c.now)
 	if b.solving != nil {
 		return nil
 	}

@@ -9,6 +9,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/cluster"
 	"github.com/moldable-sched/moldable/internal/jobstatus"
 	"github.com/moldable-sched/moldable/internal/ledger"
 )
@@ -45,7 +46,7 @@ func TestAnArrayThatTricklesInIsOneBatch(t *testing.T) {
 func TestAnArrayThatIsCutOffRunsAllTheSame(t *testing.T) {
 	running(t, 8, 0, func(t *testing.T, d *desk) {
 		d.set(member("cut", 0, 8), member("cut", 1, 8), newJob("other", 1))
-		if pass(2 * defaultQuiet); len(d.takeAdmitted()) != 1 {
+		if pass(2 * cluster.DefaultQuiet); len(d.takeAdmitted()) != 1 {
 			t.Error("the job of no array has not started alone")
 		}
 		if pass(15 * time.Second); len(d.takeAdmitted()) != 2 {

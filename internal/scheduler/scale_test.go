@@ -211,7 +211,7 @@ func (s *site) settle() {
 		next := s.step()
 		if s.background.Wait(); s.start() > 0 || !next.After(s.clock.Now()) {
 			quiet = -1
-		} else if next.Sub(s.clock.Now()) <= defaultQuiet {
+		} else if next.Sub(s.clock.Now()) <= cluster.DefaultQuiet {
 			s.clock.SetTime(next)
 			quiet = -1
 		}
@@ -266,12 +266,12 @@ func (s *site) planNewJobs(n int) (longest time.Duration) {
 		job, began := s.newJob(), time.Now()
 		s.set(job)
 		s.step()
-		s.clock.Step(defaultQuiet)
+		s.clock.Step(cluster.DefaultQuiet)
 		for stored := job; stored.Status.Plan == nil; stored = cmp.Or(s.stored[cluster.ID(job)], job) {
 			s.background.Wait()
 			s.step()
 		}
-		longest = max(longest, defaultQuiet+time.Since(began))
+		longest = max(longest, cluster.DefaultQuiet+time.Since(began))
 		s.settle()
 	}
 	return longest

@@ -13,6 +13,7 @@ import (
 	"k8s.io/utils/clock"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/cluster"
 	"github.com/moldable-sched/moldable/internal/jobstatus"
 	"github.com/moldable-sched/moldable/internal/ledger"
 )
@@ -62,7 +63,7 @@ func TestAPoolStatusThatHangsDelaysNoAdmission(t *testing.T) {
 		}
 		for i := range 4 {
 			d.submit(fmt.Sprint(i, "-"), 1, 1)
-			if pass(defaultQuiet + 100*time.Millisecond); len(d.takeAdmitted()) != 1 {
+			if pass(cluster.DefaultQuiet + 100*time.Millisecond); len(d.takeAdmitted()) != 1 {
 				t.Errorf("job %d was not admitted when its batch closed", i)
 			}
 		}
@@ -82,7 +83,7 @@ func TestUseThatOnlyGrowsIsStoredWithNoDecision(t *testing.T) {
 			return nil
 		}
 		d.submit("job", 1, 4)
-		pass(2 * defaultQuiet)
+		pass(2 * cluster.DefaultQuiet)
 		d.set(inPhase(d.takeAdmitted()[0], v1alpha1.PhaseRunning, time.Now()))
 		pass(30 * time.Second)
 		decisions, before := d.decisions.Load(), writes.Load()
@@ -173,7 +174,7 @@ func TestAdmissionsKeepToTheJobControllersPace(t *testing.T) {
 			d.set(pool, newNode("b", 100), newNode("c", 100), newNode("d", 100))
 			d.submit("job-", gangs, pods)
 			longest, last := d.createPods(gangs, interval)
-			if flatOut := gangs * pods * interval; longest > timeout*3/4 || last > defaultQuiet+flatOut*11/10+time.Second {
+			if flatOut := gangs * pods * interval; longest > timeout*3/4 || last > cluster.DefaultQuiet+flatOut*11/10+time.Second {
 				t.Errorf("with a pod each %v, a gang took up to %v, and all took %v", interval, longest, last)
 			}
 		})
@@ -184,7 +185,7 @@ func TestAGangThatGetsNoPodsSoonLeavesTheBudgetToOthers(t *testing.T) {
 	running(t, 100, 0, func(t *testing.T, d *desk) {
 		d.set(newNode("b", 100), newNode("c", 100))
 		d.submit("stuck-", 1, 200)
-		pass(defaultQuiet + time.Second)
+		pass(cluster.DefaultQuiet + time.Second)
 		d.submit("job-", 50, 1)
 		if _, last := d.createPods(50, time.Millisecond); last > maxPatience {
 			t.Errorf("the others took %v", last)
@@ -202,7 +203,7 @@ func TestATenantThatGetsNoPodsHoldsUpOthersOnlyOnce(t *testing.T) {
 			job.Namespace = "broken"
 			d.set(job)
 		}
-		pass(defaultQuiet + time.Second)
+		pass(cluster.DefaultQuiet + time.Second)
 		for i := range 50 {
 			job := newJob(fmt.Sprint("job-", i), 1)
 			job.Spec.Speedup.Runtime = "100h" // That ranks it behind them.
@@ -210,6 +211,24 @@ func TestATenantThatGetsNoPodsHoldsUpOthersOnlyOnce(t *testing.T) {
 		}
 		if _, last := d.createPods(50, time.Millisecond); last > maxPatience {
 			t.Errorf("the others took %v", last)
+		}
+	})
+}
+
+func TestTheOnlyJobOfAnIdlePoolDoesNotWaitOutTheWindow(t *testing.T) {
+	running(t, 4, 0, func(t *testing.T, d *desk) {
+		d.submit("lone", 1, 1)
+		if pass(cluster.DefaultQuiet / 2); len(d.takeAdmitted()) != 1 {
+			t.Error("it has not started")
+		}
+	})
+	running(t, 4, 0, func(t *testing.T, d *desk) {
+		for i := range 3 {
+			d.submit(fmt.Sprint(i, "-"), 1, 1)
+			pass(time.Duration(1+3*i) * cluster.DefaultQuiet / 10)
+		}
+		if len(d.takeAdmitted()) > 0 {
+			t.Error("a job with others close behind it has started without them")
 		}
 	})
 }

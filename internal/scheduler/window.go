@@ -9,12 +9,13 @@ import (
 	"k8s.io/apimachinery/pkg/util/sets"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/cluster"
 )
 
 const (
-	// These are the defaults of the schema, for a pool that has come by none.
-	defaultQuiet  = time.Second
-	defaultMaxAge = 10 * time.Second
+	// loneQuiet replaces the default quiet for the only job of an idle pool. The
+	// second object of a kubectl apply follows the first within some tens of milliseconds.
+	loneQuiet = cluster.DefaultQuiet / 4
 
 	// maxBatch bounds the time for which one solve keeps later arrivals unplanned.
 	maxBatch = 20_000
@@ -38,11 +39,16 @@ func (w *window) observe(jobs []string, settings v1alpha1.BatchWindow, now time.
 	if !w.jobs.HasAll(jobs...) {
 		w.jobs, w.lastArrival = sets.New(jobs...), now
 	}
-	quiet, old := w.lastArrival.Add(settings.Quiet.Or(defaultQuiet)), w.opened.Add(settings.MaxAge.Or(defaultMaxAge))
-	if old.Before(quiet) {
-		return old
+	return cluster.BatchCloses(settings, w.opened, w.lastArrival)
+}
+
+// windowOf returns a pool's batch window as it is now. One that its operator has set stays as it is.
+func (c *cycle) windowOf(pool *v1alpha1.MoldablePool) v1alpha1.BatchWindow {
+	w := pool.Spec.BatchWindow
+	if tally := c.ledger.Tally(pool.Name); tally.Waiting == 1 && tally.Active == 0 && w.Quiet.Or(cluster.DefaultQuiet) == cluster.DefaultQuiet {
+		w.Quiet = v1alpha1.DurationOf(loneQuiet.Seconds())
 	}
-	return quiet
+	return w
 }
 
 // takeTurns returns at most limit of the jobs, taking from each namespace in

@@ -151,7 +151,8 @@ spec:
                   quiet:
                     default: 1s
                     description: quiet closes the batch when no job has arrived for
-                      this long.
+                      this long. At the default, the only job of an idle pool waits
+                      a quarter of it.
                     maxLength: 40
                     type: string
                     x-kubernetes-validations:
