@@ -172,6 +172,15 @@ type Tally struct {
 func (l *Ledger) Tally(pool string) Tally {
 	t := ptr.Deref(l.tallies[pool], Tally{})
 	t.ByPhase = maps.Clone(t.ByPhase)
+	// The room of pods that have ended goes to the next job before their own job's status says so.
+	for a := range l.gangs.moving {
+		if !a.finished.IsZero() && a.job.PoolName() == pool {
+			status := &a.job.Status
+			ended := max(0, int64(status.Parallelism)-int64(len(a.pods))-a.uncreated)
+			t.UsedCores -= int64(status.Cores) * ended / int64(max(1, status.Parallelism))
+			t.UsedGPUs -= int64(status.GPUs) * ended / int64(max(1, status.Parallelism))
+		}
+	}
 	return t
 }
 
