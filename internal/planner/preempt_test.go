@@ -179,6 +179,16 @@ func TestPreemptorsDoNotStarveAWiderJobAhead(t *testing.T) {
 }
 
 // The world checks each preemption. That it ends is shown by every job finishing, with no more preemptions than the priorities allow.
+func TestPreemptorsThatWouldDelayAWiderJobHideNoneThatWouldNot(t *testing.T) {
+	w := preempting(t, pool(1, 8), 0).submit(rigid("fixed", 4, 1000).priority(2), rigid("victim", 4, 5000))
+	w.submit(rigid("wide", 8, 10).priority(2))
+	for i := range 20 {
+		w.submit(rigid(fmt.Sprint("long-", i), 4, 2000).priority(2))
+	}
+	w.wait(time.Second).submit(rigid("short", 4, 10).priority(1))
+	w.wantPreempted("victim")
+}
+
 func TestPreemptionEndsAndStopsNoJobInVain(t *testing.T) {
 	preemptions := 0
 	rapid.Check(t, func(t *rapid.T) {

@@ -149,3 +149,8 @@ func (cl *Cluster) memoryShift(nodes *NodeGroup) uint {
 	}
 	return uint(max(0, math.Log2((1+memory)/(1+cpu))))
 }
+
+// SupplyOf is a pool's cores and GPUs.
+func (cl *Cluster) SupplyOf(pool *Pool) model.Use {
+	return model.Use{Cores: float64(pool.Nodes.Units), GPUs: float64(cl.GPUsOf(pool))}
+}

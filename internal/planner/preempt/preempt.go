@@ -104,7 +104,7 @@ func (d *decision) preemptOnce() bool {
 	if len(tasks) == 0 {
 		return false
 	}
-	r := &round{decision: d, gangs: resize.GangsOf(d.Input), failed: map[likeness]string{}}
+	r := &round{decision: d, gangs: resize.GangsOf(d.Input), failed: map[likeness]string{}, tooLong: map[likeness]time.Duration{}}
 	for _, t := range tasks {
 		if d.searches == maxSearches {
 			if len(d.Stops) > 0 {

@@ -23,6 +23,8 @@ type round struct {
 	blocked []*guard
 	// failed holds the note of each kind of task that has found no room.
 	failed map[likeness]string
+	// tooLong holds the shortest run of each kind that would have delayed a blocked task. A longer one is not worth a search.
+	tooLong map[likeness]time.Duration
 }
 
 type place struct {
@@ -107,7 +109,7 @@ func (r *round) consider(t *timeline.Task) bool {
 		}
 		return false
 	case like.preempts && fits(r.ripe, t):
-		return r.preemptFor(t)
+		return r.preemptFor(t, like)
 	default:
 		if like.preempts && fits(r.ever, t) {
 			note = model.NoteMinRuntime
@@ -121,7 +123,7 @@ func (r *round) consider(t *timeline.Task) bool {
 	return false
 }
 
-func (r *round) preemptFor(t *timeline.Task) bool {
+func (r *round) preemptFor(t *timeline.Task, like likeness) bool {
 	// No pod can be seen within a quota that is full, so such a task is confirmed once its room has come.
 	if t.Provisional && r.soon.Lack(t.Class, t.Curve.Min()).Kind != placement.LacksQuota {
 		if !slices.Contains(r.Confirm, t.ID) {
@@ -134,6 +136,10 @@ func (r *round) preemptFor(t *timeline.Task) bool {
 		r.Recheck = min(r.Recheck, time.Second)
 		return false
 	}
+	run := timeline.Slot{Task: t, Size: t.Size}.Runtime()
+	if shortest, known := r.tooLong[like]; known && run >= shortest {
+		return false
+	}
 	r.searches++
 	room, stops := new(placement.Room).Set(r.soon), map[int]model.Stop{}
 	for _, v := range choose(room, t, r.victimsFor(t)) {
@@ -144,6 +150,7 @@ func (r *round) preemptFor(t *timeline.Task) bool {
 	size := t.Curve.Fastest(room.Most(t.Class, t.Size))
 	_, claim := r.in.Place(room, t.Class, size)
 	if !r.passes(t, size, &claim) {
+		r.tooLong[like] = run
 		return false
 	}
 	// The tasks ahead start now too. On larger sizes they would take the room that has been counted on.
@@ -165,7 +172,7 @@ func (r *round) preemptFor(t *timeline.Task) bool {
 }
 
 func (r *round) victimsFor(t *timeline.Task) []*victim {
-	supply := model.Use{Cores: float64(t.Class.Pool.Nodes.Units), GPUs: float64(r.in.GPUsOf(t.Class.Pool))}
+	supply := r.in.SupplyOf(t.Class.Pool)
 	var victims []*victim
 	for _, i := range r.candidates {
 		w, claim := r.in.Running[i], placement.ClaimOf(r.floors[i])

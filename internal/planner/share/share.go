@@ -112,8 +112,7 @@ func openPools(in *timeline.Input, tasks []*timeline.Task) []*pool {
 	pools, queued := make([]*pool, len(in.Pools)), make([]int, len(in.Pools))
 	open := func(i int) {
 		if share := in.Snapshot.Pools[i].FairShare; share != nil && pools[i] == nil {
-			supply := model.Use{Cores: float64(in.Pools[i].Nodes.Units), GPUs: float64(in.GPUsOf(in.Pools[i]))}
-			pools[i] = &pool{FairShare: share, supply: supply, tenants: map[string]*tenant{}, entries: make([]entry, 0, 2*queued[i])}
+			pools[i] = &pool{FairShare: share, supply: in.SupplyOf(in.Pools[i]), tenants: map[string]*tenant{}, entries: make([]entry, 0, 2*queued[i])}
 		}
 	}
 	for _, t := range tasks {
