@@ -159,3 +159,19 @@ func TestPlanOfMeasuredCurves(t *testing.T) {
 		}
 	}
 }
+
+func TestPlanFollowsDependencies(t *testing.T) {
+	manifests := jobManifest("second", perfect+", after: [{job: first}]") + jobManifest("first", perfect) +
+		jobManifest("lost", "after: [{job: frist}]") + jobManifest("loop", "after: [{job: loop}]") +
+		jobManifest("huge", "cores: {min: 9}") + jobManifest("stranded", "after: [{job: huge}]")
+	got := planOf(t, manifests, "--cores 8 --objective makespan")
+	if len(got.Jobs) != 2 || got.Jobs[1].Name != "second" || got.Jobs[1].StartSeconds != got.Jobs[0].EndSeconds || got.LowerBoundSeconds < 19.99 {
+		t.Errorf("the plan is %+v", got)
+	}
+	var messages []string
+	for _, job := range got.Unplanned {
+		messages = append(messages, job.Name+" "+job.Reason+": "+job.Message)
+	}
+	wantPhrases(t, strings.Join(messages, "\n"), "lost WaitingForJobs: waits for job frist, which does not exist",
+		"loop WaitingForJobs: waits for a cycle", "stranded WaitingForJobs: waits for job huge to succeed; not all of that has a place")
+}

@@ -223,6 +223,20 @@ func TestAnArrayWithALimitRunsWide(t *testing.T) {
 	}
 }
 
+func TestAnArrayAfterAJobTakesTurnsWithAnotherTenant(t *testing.T) {
+	s := pool(1, 2)
+	s.Pools[0].FairShare = &model.FairShare{HalfLife: time.Hour}
+	jobs, after := []builder{rigid("prepare", 2, 100).of("a")}, map[string][]string{}
+	for i := range 50 {
+		jobs, after[fmt.Sprint("sweep-", i)] = append(jobs, rigid(fmt.Sprint("sweep-", i), 1, 100).of("a")), []string{"prepare"}
+	}
+	w := newWorld(t, s).with(after).submit(jobs...)
+	w.wait(150 * time.Second).submit(rigid("long", 1, 10_000).of("b"))
+	// The second core is given out once the sweep has a job running again.
+	w.drain().wantStarted("long", 1, 200*time.Second)
+	checkOrder(t, after, w.runs)
+}
+
 // graphSnapshot has a graph wait on an idle pool of nodes with 16 cores.
 func graphSnapshot(jobs []builder, after map[string][]string, cores int, objective model.Objective) *model.Snapshot {
 	w := &world{Snapshot: pool(cores/16, 16), after: after}

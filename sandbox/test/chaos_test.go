@@ -41,7 +41,7 @@ const (
 	jobsPerWide = 5 * jobsPerRound
 )
 
-// TestChaos streams three teams' jobs into pools that overlap and preempt, while it kills components and deletes nodes and pods.
+// TestChaos streams three teams' jobs, some after others, into pools that overlap and preempt, while it kills components and deletes nodes and pods.
 // The seed fixes the jobs and the order of the faults; their timing is the machine's.
 func TestChaos(t *testing.T) {
 	c := harnesstest.Start(t, harness.Options{SkipLeaderElection: true, ManagerFlags: []string{"--barrier-timeout=10s"}})
@@ -87,12 +87,15 @@ func TestChaos(t *testing.T) {
 	var deck []int
 	// The other jobs are mostly about to end, and so are not worth stopping. This one runs until the stream is over.
 	sitter := w.job("sitter", 1).between(1, 2).resizable("50ms").running()
+	ties := &chaosTies{random: rand.New(rand.NewPCG(*chaosSeed, 1)), last: map[string]string{}}
 	for made := 1; made < *chaosJobs; {
 		for range min(jobsPerRound, *chaosJobs-made) {
 			job := w.everyTeam()[random.IntN(3)].chaosJob(fmt.Sprint("job-", made), random).inPool(pools[made%len(pools)]).job
+			ties.tie(job, job.Namespace == w.guests[1].name)
 			if made%jobsPerWide == jobsPerRound {
 				job = w.job(job.Name, 48).perPod(8).takes("200ms").ofClass(urgentClass).job
 			}
+			ties.last[job.Namespace] = job.Name
 			w.eventually("the job to be created", func() error { return client.IgnoreAlreadyExists(w.Objects.Create(t.Context(), job)) })
 			made++
 		}
@@ -128,6 +131,7 @@ func TestChaos(t *testing.T) {
 	check(t, "some job was resized", resizes > 0, true)
 	check(t, "some job was preempted", preemptions > 0, true)
 	checkPreemptions(jobs)
+	checkTies(t, jobs)
 	wholeRuns := map[string]int{}
 	w.audit.each(func(key attemptKey, r *attemptRecord) {
 		if len(r.succeeded) == r.size {
@@ -162,6 +166,36 @@ func TestChaos(t *testing.T) {
 	w.awaitNothingOfOursLeft()
 	t.Logf("%d jobs in %d attempts, with %d resizes and %d preemptions, and %v; faults: %v; %d pod events audited; the longest partial gang lasted %v",
 		len(jobs), attempts, resizes, preemptions, time.Since(began).Round(time.Second), struck, w.audit.eventCount(), longest.Round(time.Millisecond))
+}
+
+// chaosTies makes a sixth of the jobs wait for the last one of their team, in whatever pool.
+type chaosTies struct {
+	random *rand.Rand
+	// last is by namespace.
+	last map[string]string
+}
+
+// tie also makes the job one of an array with a limit, if asked to.
+func (c *chaosTies) tie(job *v1alpha1.MoldableJob, inArray bool) {
+	if parent := c.last[job.Namespace]; c.random.IntN(6) == 0 && parent != "" {
+		job.Spec.After = []v1alpha1.Dependency{{Parent: v1alpha1.Parent{Job: parent}}}
+	}
+	if inArray {
+		metav1.SetMetaDataLabel(&job.ObjectMeta, v1alpha1.LabelArray, "job")
+		metav1.SetMetaDataAnnotation(&job.ObjectMeta, v1alpha1.AnnotationArrayParallelism, "6")
+	}
+}
+
+func checkTies(t *testing.T, jobs []*v1alpha1.MoldableJob) {
+	byName := map[string]*v1alpha1.MoldableJob{}
+	for _, job := range jobs {
+		byName[job.Name] = job
+	}
+	for _, job := range jobs {
+		for _, on := range job.Spec.After {
+			checkFollows(t, byName[on.Job], job)
+		}
+	}
 }
 
 // chaosJob draws a job. A quarter are sized in GPUs, and a tenth can be resized, and last long enough for that.

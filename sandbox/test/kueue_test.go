@@ -108,6 +108,24 @@ func TestUnderKueue(t *testing.T) {
 		w.eventually("its Workload to go", func() error { return equal("its Workloads", len(k.workloadsOf(job)), 0) })
 	}
 
+	// A job asks for no quota while its parent, or its array's limit, would keep it from using that.
+	parent := w.job("parent", 1).running()
+	var sweep []*v1alpha1.MoldableJob
+	for i := range 2 {
+		b := w.member("sweep", i, 2).between(2, 2).underKueue().after("parent", "")
+		metav1.SetMetaDataAnnotation(&b.job.ObjectMeta, v1alpha1.AnnotationArrayParallelism, "1")
+		sweep = append(sweep, b.create())
+	}
+	w.awaitDependent(sweep[0], "waits for job parent to succeed")
+	check(t, "its Workloads", len(k.workloadsOf(sweep[0])), 0)
+	w.complete(parent)
+	w.awaitDependent(sweep[1], "waits for its turn in array sweep, which runs at most 1 at a time")
+	for _, job := range sweep {
+		check(t, "the Workloads of the second", len(k.workloadsOf(sweep[1])) == 0 || job == sweep[1], true)
+		k.admit(job, 1)
+		w.complete(job)
+	}
+
 	// Without its label, a job runs at once.
 	freed := w.job("freed", 4).underKueue().create()
 	w.awaitKueue(freed, "quota for 4 cores")
