@@ -42,7 +42,7 @@ func (b *builder) eligibleFor(g *group, narrowed map[nodeSetKey]*model.NodeSet) 
 		collect.Put(&lasting, "avoids "+strings.Join(g.avoided, " "), avoidingNodes(g.avoided))
 	}
 	if stated := &g.key.topology; stated.Required() {
-		collect.Put(&lasting, "has the label "+stated.Key, havingLabel(stated.Key))
+		collect.Put(&lasting, "has the label "+stated.Key, havingLabel(stated.Key, "spec.topology"))
 	}
 	key := nodeSetKey{from: g.pool.all, selection: g.Selection}
 	var filters []cluster.Filter

@@ -162,8 +162,6 @@ func (b *builder) newGroup(key groupKey) *group {
 	return g
 }
 
-var awaitsPreview = &model.Hold{Reason: model.Queued, Message: "waits for the API server to show what its pods will be"}
-
 // join gives a workload what follows from its pods, and adds it to its group unless that holds it.
 func (b *builder) join(w *model.Workload, job *waitingJob, g *group) {
 	w.Charges, w.Hold, w.Provisional, w.Curve = g.charges, g.blocked, g.Preview.Provisional, job.curve
@@ -173,7 +171,7 @@ func (b *builder) join(w *model.Workload, job *waitingJob, g *group) {
 		w.Curve, w.Resize = b.remainingCurve(job.info.job, g.Class, learned)
 	}
 	if w.Hold == nil && g.Preview.Imminent && w.Assignment == nil {
-		w.Hold = awaitsPreview
+		w.Hold = model.Unconfirmed
 	}
 	if w.Hold == nil {
 		w.Hold = b.limitPods(w, job.lane.smallest, g)

@@ -63,7 +63,7 @@ func (n *neighbours) restrict(filters *cluster.Filters, pod *corev1.Pod, own *de
 	for _, t := range own.Attracts {
 		// A gang that attracts itself may go to any domain, if no other pod matches.
 		if t.Matches(pod, n.namespaceLabels) && len(n.matching(t)) == 0 {
-			n.add(filters, "has "+t.TopologyKey, func() cluster.Filter { return labelledWith(t.TopologyKey) })
+			n.add(filters, "has "+t.TopologyKey, func() cluster.Filter { return havingLabel(t.TopologyKey, "the pod affinity") })
 		} else {
 			n.add(filters, "attracts "+t.Name, func() cluster.Filter { return seeking(t, n.matching(t)) })
 		}
@@ -149,15 +149,6 @@ func avoiding(why, topologyKey string, residents []*resident) cluster.Filter {
 	return func(node *corev1.Node) string {
 		if isNear(node) {
 			return why
-		}
-		return ""
-	}
-}
-
-func labelledWith(topologyKey string) cluster.Filter {
-	return func(node *corev1.Node) string {
-		if _, ok := domainOf(node, topologyKey); !ok {
-			return "without the label " + topologyKey + " of the pod affinity"
 		}
 		return ""
 	}

@@ -107,10 +107,10 @@ func (b *builder) newTopology(t ties) *model.Topology {
 }
 
 // havingLabel is the filter of the nodes that are in some domain of a key.
-func havingLabel(key string) cluster.Filter {
+func havingLabel(key, askedBy string) cluster.Filter {
 	return func(node *corev1.Node) string {
 		if _, has := node.Labels[key]; !has {
-			return "without the label " + key + " of spec.topology"
+			return "without the label " + key + " of " + askedBy
 		}
 		return ""
 	}

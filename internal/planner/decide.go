@@ -46,7 +46,6 @@ type PoolDecision struct {
 }
 
 var (
-	unsized   = &model.Hold{Reason: model.Queued, Message: "waits for its batch to be planned"}
 	dependent = &model.Hold{Reason: model.WaitingForJobs, Message: "waits for other jobs to end"}
 	outranked = &model.Hold{Reason: model.Queued, Message: "waits for the jobs that rank before it to start"}
 )
@@ -113,7 +112,7 @@ func (d *Decision) requestSizes(in *timeline.Input, tasks []*timeline.Task) {
 		pool, was, is := &d.Pools[t.Pool], float64(t.Rank.PoolSize), float64(t.Class.Nodes.Units)
 		switch {
 		case t.Assignment == nil:
-			pool.Fresh, d.Wait = append(pool.Fresh, t.Workload), append(d.Wait, unsized.Wait(t.Workload))
+			pool.Fresh, d.Wait = append(pool.Fresh, t.Workload), append(d.Wait, model.Unsized.Wait(t.Workload))
 		case t.Changed || was != is && max(was, is) >= staleFactor*min(was, is):
 			pool.Stale = append(pool.Stale, t.Workload)
 		case t.Outdated:

@@ -10,8 +10,7 @@ import (
 )
 
 var (
-	unconfirmed = &model.Hold{Reason: model.Queued, Message: "waits for the API server to show what its pods will be"}
-	overBudget  = &model.Hold{Reason: model.Queued, Message: "has room, and waits for the Job controller to create the pods of the jobs before it"}
+	overBudget = &model.Hold{Reason: model.Queued, Message: "has room, and waits for the Job controller to create the pods of the jobs before it"}
 )
 
 // gates stops tasks that have room and may not start yet. They keep their room.
@@ -63,10 +62,10 @@ func (g *gates) stopping(s timeline.Slot) *model.Hold {
 	case w.Pause != nil:
 		return w.Pause
 	case w.Changed:
-		return unsized
+		return model.Unsized
 	case w.Provisional && !g.awaitsQuota(s):
 		g.Confirm = append(g.Confirm, w.ID)
-		return unconfirmed
+		return model.Unconfirmed
 	case shared >= 0:
 		g.recheckAt(g.in.At)
 		return &model.Hold{Reason: model.Queued, Message: "waits for the place of a job with which it shares " + w.Shared[shared]}

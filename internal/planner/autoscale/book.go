@@ -7,15 +7,9 @@ import (
 
 	"github.com/moldable-sched/moldable/internal/planner/model"
 	"github.com/moldable-sched/moldable/internal/planner/placement"
+	"github.com/moldable-sched/moldable/internal/planner/resize"
 	"github.com/moldable-sched/moldable/internal/planner/timeline"
 )
-
-func podsOn(nodes []model.Placement) (pods int) {
-	for _, at := range nodes {
-		pods += at.Pods
-	}
-	return pods
-}
 
 // start gives a workload its slot. If its throttle is closed it only keeps the room.
 func (r *round) start(w *model.Workload, size int, nodes []model.Placement) {
@@ -44,7 +38,7 @@ func (r *round) await(w *model.Workload, request model.NodeRequest, bound []mode
 	pods, _ := w.Shape.Split(size)
 	missing, claim := r.missing(w, size), r.Input.ClaimOn(class, size, bound)
 	r.free.Take(&claim)
-	more := r.free.Beside(class, size, pods-missing-podsOn(bound))
+	more := r.free.Beside(class, size, pods-missing-model.PodsOn(bound))
 	r.free.Release(&claim)
 
 	h := r.grown.headroom[w.Pool]
@@ -62,11 +56,7 @@ func (r *round) hold(w *model.Workload, size int, nodes []model.Placement, missi
 		length = timeline.After(length, min(h.NodeStart, timeline.Forever))
 	}
 	running := func(claim placement.Claim) *model.Workload {
-		held := *w
-		held.Resize, held.Allocation = nil, &model.Allocation{
-			Claim: claim.Claim, Size: size, Cores: claim.Cores, Starting: true, Start: r.Input.At, End: r.Input.At.Add(length),
-		}
-		return &held
+		return resize.Holding(w, model.Allocation{Starting: true, Start: r.Input.At, End: r.Input.At.Add(length)}, size, claim)
 	}
 	claim := r.Input.ClaimOn(class, size, nodes)
 	r.take(&claim)

@@ -38,7 +38,7 @@ func (r *round) consider(w *model.Workload, size int) {
 		r.take(&claim)
 	case w.Provisional:
 		r.Confirm = append(r.Confirm, w.ID)
-		r.wait(unconfirmed.Wait(w))
+		r.wait(model.Unconfirmed.Wait(w))
 	default:
 		r.await(w, model.NodeRequest{Size: wanted, Since: r.Input.At}, nil)
 		if w.Behind > 0 {

@@ -10,12 +10,7 @@ import (
 	"github.com/moldable-sched/moldable/internal/planner/timeline"
 )
 
-var (
-	unconfirmed = &model.Hold{Reason: model.Queued, Message: "waits for the API server to show what its pods will be"}
-	unsized     = &model.Hold{Reason: model.Queued, Message: "waits for its batch to be planned"}
-)
-
-func paused(w *model.Workload) model.Wait { return cmp.Or(w.Pause, unsized).Wait(w) }
+func paused(w *model.Workload) model.Wait { return cmp.Or(w.Pause, model.Unsized).Wait(w) }
 
 func describe(c *placement.Class, size int) string {
 	if pods, podSize := c.Shape.Split(size); pods > 1 {

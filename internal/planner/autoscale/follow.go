@@ -25,7 +25,7 @@ func (r *round) occupy(s *seat) {
 
 func (s *seat) whole() bool {
 	pods, _ := s.Shape.Split(s.Request.Size)
-	return podsOn(s.nodes) == pods
+	return model.PodsOn(s.nodes) == pods
 }
 
 // follow sees to the requests that await their nodes. One that it does not renew is withdrawn.

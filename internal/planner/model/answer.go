@@ -29,6 +29,14 @@ type Placement struct {
 	Pods int
 }
 
+// PodsOn counts the pods of some placements.
+func PodsOn(nodes []Placement) (pods int) {
+	for _, at := range nodes {
+		pods += at.Pods
+	}
+	return pods
+}
+
 // Reason is the stable name of a cause to wait.
 type Reason string
 
@@ -86,6 +94,12 @@ type Stop struct {
 
 // Wait returns the hold as a workload's cause to wait.
 func (h *Hold) Wait(w *Workload) Wait { return Wait{Workload: w, Reason: h.Reason, Message: h.Message} }
+
+// These are the passing causes to wait of a workload that is Provisional, and of one that is yet to be sized.
+var (
+	Unconfirmed = &Hold{Reason: Queued, Message: "waits for the API server to show what its pods will be"}
+	Unsized     = &Hold{Reason: Queued, Message: "waits for its batch to be planned"}
+)
 
 // ArrayIsFull is the cause to wait of a job whose array runs as many as it may.
 func ArrayIsFull(name string, parallelism int) *Hold {

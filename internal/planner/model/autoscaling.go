@@ -28,11 +28,9 @@ type NodeRequest struct {
 }
 
 // BoundPods counts the placeholders that have a node. r may be nil.
-func (r *NodeRequest) BoundPods() (pods int) {
-	if r != nil {
-		for _, at := range r.Bound {
-			pods += at.Pods
-		}
+func (r *NodeRequest) BoundPods() int {
+	if r == nil {
+		return 0
 	}
-	return pods
+	return PodsOn(r.Bound)
 }

@@ -84,7 +84,7 @@ func (g *Gangs) yielded(priority int32) (*timeline.Input, int32) {
 	running := slices.Clone(g.in.Running)
 	for _, m := range g.members {
 		if m.Priority <= priority && m.least < m.size {
-			running[m.index], highest = holding(m.Workload, *m.Allocation, m.least, m.floor), max(highest, m.Priority)
+			running[m.index], highest = Holding(m.Workload, *m.Allocation, m.least, m.floor), max(highest, m.Priority)
 		}
 	}
 	return g.in.With(running), highest
@@ -103,8 +103,8 @@ func Yielded(in *timeline.Input) *timeline.Input {
 	return yielded
 }
 
-// holding returns a workload that holds a claim for the times of an allocation, and cannot be resized.
-func holding(w *model.Workload, term model.Allocation, size int, claim placement.Claim) *model.Workload {
+// Holding returns a workload that holds a claim for the times of an allocation, and cannot be resized.
+func Holding(w *model.Workload, term model.Allocation, size int, claim placement.Claim) *model.Workload {
 	term.Claim, term.Size, term.Cores = claim.Claim, size, claim.Cores
 	held := *w
 	held.Allocation, held.Resize, held.NextSize = &term, nil, 0

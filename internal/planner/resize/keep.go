@@ -51,7 +51,7 @@ func Keep(in *timeline.Input, tasks []*timeline.Task) Kept {
 			continue
 		}
 		slot := slotOf(t, size, p.nodes)
-		running = append(running, holding(t.Workload, model.Allocation{Start: in.At, End: in.At.Add(slot.End)}, size, claim))
+		running = append(running, Holding(t.Workload, model.Allocation{Start: in.At, End: in.At.Add(slot.End)}, size, claim))
 		switch {
 		case !waits:
 		case free.Holds(&claim):
