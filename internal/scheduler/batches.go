@@ -103,7 +103,7 @@ func (c *cycle) nextBatch(index int, wanted planner.PoolDecision) *solve {
 		outdated = nil
 	}
 	fresh = takeTurns(fresh, maxBatch)
-	ids := slices.Concat(fresh, c.relatives(fresh, pool.Name), c.stillWaiting(wanted.Stale), outdated)
+	ids := slices.Concat(fresh, c.stillWaiting(wanted.Stale), outdated)
 	if len(ids) == 0 {
 		return nil
 	}
@@ -114,6 +114,7 @@ func (c *cycle) nextBatch(index int, wanted planner.PoolDecision) *solve {
 	if len(fresh) > 0 {
 		b.window = window{}
 	}
+	ids = append(ids, c.relatives(ids, pool.Name)...)
 
 	// A restart must repeat no number that is in use.
 	last := max(b.number, c.ledger.Tally(pool.Name).LastBatch)

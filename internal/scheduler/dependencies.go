@@ -117,9 +117,9 @@ func (c *cycle) whole(ids []string) []string {
 	})
 }
 
-// relatives lists the planned jobs of a pool whose place on a critical path some new ones may have changed.
-func (c *cycle) relatives(fresh []string, pool string) []string {
-	ids := slices.DeleteFunc(c.ledger.Dependencies().Relatives(fresh), func(id string) bool {
+// relatives lists the planned jobs of a pool that must be sized with some others, as they share a graph.
+func (c *cycle) relatives(sized []string, pool string) []string {
+	ids := slices.DeleteFunc(c.ledger.Dependencies().Relatives(sized), func(id string) bool {
 		job := c.ledger.Job(id)
 		return !cluster.Waits(job) || job.Status.Plan == nil || job.PoolName() != pool
 	})

@@ -123,3 +123,27 @@ func TestAnArrayAfterAnArrayRecordsAtABoundedPace(t *testing.T) {
 		}
 	})
 }
+
+func TestAWaitingParentIsSizedAgainWithItsChild(t *testing.T) {
+	running(t, 32, 0, func(t *testing.T, d *desk) {
+		pool := newPool(v1alpha1.DefaultPool)
+		pool.Spec.Objective = v1alpha1.ObjectiveMakespan
+		d.set(pool, newJob("first", 32))
+		pass(time.Minute)
+		twins := []*v1alpha1.MoldableJob{newJob("left", 1), newJob("right", 1)}
+		for _, job := range twins {
+			job.Spec.Cores.Only, job.Spec.Speedup.Amdahl = nil, &v1alpha1.Amdahl{SerialFraction: 0.1}
+			d.set(job)
+		}
+		planned := func() (cores int32) {
+			d.WithLedger(func(l *ledger.Ledger) { cores = l.Job("default/left").Status.Plan.Cores })
+			return cores
+		}
+		pass(time.Minute)
+		before := planned()
+		d.set(following(newJob("child", 1), v1alpha1.Parent{Job: "left"}))
+		if pass(time.Minute); planned() <= before {
+			t.Errorf("it had %d cores, and with a child has %d", before, planned())
+		}
+	})
+}

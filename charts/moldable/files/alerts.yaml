@@ -13,7 +13,7 @@ groups:
       - alert: MoldablePoolEmpty
         expr: |
           max by (pool) (moldable_pool_available_cores) == 0
-          and on (pool) sum by (pool) (moldable_waiting_jobs) > 0
+          and on (pool) sum by (pool) (moldable_waiting_jobs{reason!="WaitingForJobs"}) > 0
         for: 15m
         labels: {severity: warning}
         annotations:
@@ -21,7 +21,7 @@ groups:
           description: Check the pool's nodeSelector, and whether its nodes are ready and schedulable.
       - alert: MoldableQueueStalled
         expr: |
-          sum by (pool) (moldable_waiting_jobs) > 0
+          sum by (pool) (moldable_waiting_jobs{reason!="WaitingForJobs"}) > 0
           and on (pool) max by (pool) (moldable_pool_used_cores) == 0
           and on (pool) max by (pool) (moldable_pool_available_cores) > 0
           unless on (pool) max by (pool) (moldable_pool_used_gpus) > 0
@@ -52,7 +52,7 @@ groups:
           summary: A tenth of the batches in pool {{ $labels.pool }} take over five seconds to plan.
           description: Give the manager more CPU, or raise the pool's epsilon.
       - alert: MoldablePlanFarFromBound
-        expr: max by (pool) (moldable_plan_ratio) > 2 and on (pool) sum by (pool) (moldable_waiting_jobs) > 0
+        expr: max by (pool) (moldable_plan_ratio) > 2 and on (pool) sum by (pool) (moldable_waiting_jobs{reason!="WaitingForJobs"}) > 0
         for: 1h
         labels: {severity: info}
         annotations:

@@ -66,7 +66,8 @@ func (g *Graph) relax(steps [][]step, rounds int) (best weights, times []float64
 			best = weights{append(best.onTime[:0], w.onTime...), append(best.onWork[:0], w.onWork...), w.mean}
 		}
 	}
-	r.level(rounds / 2)
+	r.blur = typical * math.Sqrt(firstBlur*lastBlur) // Times move slowly at the last blur.
+	r.level(rounds)
 	return best, r.times
 }
 
@@ -80,9 +81,25 @@ func (r *relaxation) longest(lengths []float64, nodes []int32) float64 {
 		return most
 	}
 	for _, v := range nodes {
-		sum += math.Exp((lengths[v] - most) / r.blur)
+		sum += r.relative(lengths[v], most)
+	}
+	if sum == 1 {
+		return most
 	}
 	return most + r.blur*math.Log(sum)
+}
+
+// relative is the weight of a length over that of a longer one. Most are 1 or next to nothing, which spares an exponential.
+func (r *relaxation) relative(length, most float64) float64 {
+	const negligible = -10
+	switch gap := length - most; {
+	case gap == 0:
+		return 1
+	case gap < negligible*r.blur:
+		return 0
+	default:
+		return math.Exp(gap / r.blur)
+	}
 }
 
 // sweep gives each job, from the last to the first, the time at which its share of the paths' weight is worth its work.
@@ -189,7 +206,7 @@ func (r *relaxation) divide(share float64, among []int32, shares []float64) {
 	}
 	r.parts = r.parts[:0]
 	for i, v := range among {
-		r.parts = append(r.parts, math.Exp((r.tails[v]-most)/r.blur))
+		r.parts = append(r.parts, r.relative(r.tails[v], most))
 		sum += r.parts[i]
 	}
 	for i, v := range among {

@@ -20,8 +20,8 @@ type Schedule struct {
 }
 
 const (
-	// A relaxation gets a round for each ten tries, within these limits. Beyond the second it gains nothing.
-	fewestRounds, mostRounds = 20, 200
+	// A relaxation gets a round for each twenty tries, within these limits. Beyond the second it gains nothing.
+	fewestRounds, mostRounds = 16, 100
 	// closeEnough is the ratio to the bound at which a search stops: less than any estimate's error.
 	closeEnough = 1.005
 	// workWeight lets a search walk over schedules of one length, towards those that leave more room.
@@ -44,7 +44,7 @@ func (g *Graph) Schedule(ctx context.Context, tries int) (Schedule, error) {
 	}
 	s := &search{lister: lister{Graph: g, ladders: make([]ladder, n), precedence: make([]float64, n), ready: make([]heap, len(g.Supply))}, random: rand.New(rand.NewPCG(1, 1))}
 	s.prepare(fineness)
-	w, relaxed := g.relax(s.steps, min(mostRounds, max(fewestRounds, tries/10)))
+	w, relaxed := g.relax(s.steps, min(mostRounds, max(fewestRounds, tries/20)))
 	s.bound = g.lowerBound(&w)
 
 	best := s.tune(ctx, relaxed, max(fewestTunings, min(mostTunings, tries/8)))
