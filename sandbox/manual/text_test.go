@@ -129,6 +129,15 @@ func TestLinks(t *testing.T) {
 	}
 }
 
+func TestCodeNamesPagesThatExist(t *testing.T) {
+	page := regexp.MustCompile(`(?:^|[\s"(]|/main/)(docs/[\w/-]+\.md(?:#[\w-]+)?)`)
+	for _, name := range files(t, ".go", ".yaml", ".yml", ".json", ".txt", ".tpl", ".sh") {
+		for _, target := range matches(t, page, name) {
+			checkTarget(t, name, target)
+		}
+	}
+}
+
 func TestTheREADMEListsEveryPage(t *testing.T) {
 	_, index, _ := strings.Cut(read(t, "README.md").Prose, "## The manual")
 	for _, name := range files(t, ".md") {
