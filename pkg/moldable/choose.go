@@ -48,39 +48,86 @@ func (c candidates) mark(tall []bool, chosen []int) {
 func (s *solver) boundedDual() dual {
 	theta := s.Epsilon / 3
 	return dual{stretch: 1 + theta, choose: func(c candidates, tall []bool) error {
-		kinds, limits, kindOf := c.classify(newRounding(theta))
-		counts, err := s.knapsack.SolveBounded(s.ctx, kinds, limits, c.capacity)
+		// Threads each count a part of the jobs, and the counts are then merged.
+		parts := make([]catalog, s.parts())
+		s.each(len(parts), func(i int) { parts[i].classify(c, portion(c.jobs, i, len(parts)), newRounding(theta)) })
+		var all catalog
+		for _, p := range parts {
+			for kind, item := range p.kinds {
+				all.add(item, p.counts[kind])
+			}
+		}
+		chosen, err := s.knapsack.SolveBounded(s.ctx, all.kinds, all.counts, c.capacity)
 		if err != nil {
 			return err
 		}
-		for i, j := range c.jobs {
-			if kind := kindOf[i]; counts[kind] > 0 {
-				counts[kind]--
-				tall[j] = true
+		// Of each kind, the first jobs are the tall ones.
+		for _, p := range parts {
+			for kind, item := range p.kinds {
+				left := &chosen[all.add(item, 0)]
+				p.counts[kind] = min(p.counts[kind], *left)
+				*left -= p.counts[kind]
 			}
 		}
+		s.each(len(parts), func(i int) {
+			p := &parts[i]
+			for k, j := range portion(c.jobs, i, len(parts)) {
+				p.counts[p.kindOf[k]]--
+				tall[j] = p.counts[p.kindOf[k]] >= 0
+			}
+		})
 		return nil
 	}}
 }
 
-// classify groups the candidates that round to the same item. It returns the
-// items, the number of candidates of each, and each candidate's item.
-func (c candidates) classify(r rounding) (kinds []knapsack.Item, limits []int, kindOf []int32) {
-	type key struct{ size, profit uint64 } // hashes faster than a float does
-	index := make(map[key]int32)
-	kindOf = make([]int32, len(c.jobs))
-	for i, j := range c.jobs {
-		item := knapsack.Item{Size: r.size(c.full[j].cores), Profit: r.profit(c.saving(j), c.half[j].work())}
-		k := key{uint64(item.Size), math.Float64bits(item.Profit)}
-		kind, ok := index[k]
-		if !ok {
-			kind = int32(len(kinds))
-			index[k], kinds, limits = kind, append(kinds, item), append(limits, 0)
+// A catalog counts the items of each kind.
+type catalog struct {
+	index  map[itemKey]int32
+	kinds  []knapsack.Item
+	counts []int
+	kindOf []int32 // for each job classified
+}
+
+// An itemKey is an item in a form that hashes faster than a float does.
+type itemKey struct{ size, profit uint64 }
+
+func keyOf(item knapsack.Item) itemKey {
+	return itemKey{uint64(item.Size), math.Float64bits(item.Profit)}
+}
+
+// add counts so many more of an item, and returns its kind.
+func (c *catalog) add(item knapsack.Item, count int) int32 {
+	kind, ok := c.index[keyOf(item)]
+	if !ok {
+		if c.index == nil {
+			c.index = map[itemKey]int32{}
 		}
-		kindOf[i] = kind
-		limits[kind]++
+		kind = int32(len(c.kinds))
+		c.index[keyOf(item)], c.kinds, c.counts = kind, append(c.kinds, item), append(c.counts, 0)
 	}
-	return kinds, limits, kindOf
+	c.counts[kind] += count
+	return kind
+}
+
+// classify adds the items that some of the candidates round to.
+func (c *catalog) classify(from candidates, jobs []int, r rounding) {
+	// The kinds are few and the jobs many, so most are found in a small cache.
+	const cacheBits, golden = 11, 0x9e3779b97f4a7c15 // for Fibonacci hashing
+	var cache [1 << cacheBits]struct {
+		key  itemKey
+		kind int32
+	}
+	c.kindOf = make([]int32, len(jobs))
+	for i, j := range jobs {
+		item := knapsack.Item{Size: r.size(from.full[j].cores), Profit: r.profit(from.saving(j), from.half[j].work())}
+		key := keyOf(item)
+		cached := &cache[(key.size*golden+key.profit>>32)*golden>>(64-cacheBits)]
+		if cached.key != key { // no size is zero, so an empty entry never matches
+			cached.key, cached.kind = key, c.add(item, 0)
+		}
+		c.kindOf[i] = cached.kind
+		c.counts[cached.kind]++
+	}
 }
 
 // A rounding changes sizes and works by less than a fraction θ.

@@ -44,8 +44,8 @@
 //
 //   - Any batch is packed by best fit in several orders (pack.go), and list-scheduled
 //     (refine.go). The jobs that cannot run side by side give a bound (crowd.go).
-//   - Above 200 jobs, a linear program over lengths finds the best dual feasible
-//     function (tariff.go), and guides another packing (target.go).
+//   - From 200 to 131,072 jobs, a linear program over lengths finds the best dual
+//     feasible function (tariff.go), and guides another packing (target.go).
 //   - Up to 1,500 jobs, two local searches polish the schedule (polish.go).
 //   - Up to 200 jobs, the configuration program gives a bound (bound.go), which
 //     branching on the jobs' shapes raises further (branch.go).

@@ -22,7 +22,7 @@ type filling struct {
 	cells      int32
 	rest       int32 // the filling without its last piece, as an index into pricing.fillings
 	job, piece int16
-	self       int32
+	self       int32 // its own index there, or zero if it is empty or not yet there
 }
 
 // A pricing holds the most valuable lines at one set of prices.

@@ -119,6 +119,17 @@ type packer struct {
 	slots   []Slot
 	targets []target // by job, or nil
 	entries []keyed
+
+	// What fit reads and writes for each job, in the block's order. Gathering it
+	// in a loop of its own lets the cache misses overlap.
+	known  []known
+	placed []Slot
+}
+
+// known is what a search for a job's size starts from.
+type known struct {
+	serial float64
+	hint   shape
 }
 
 func (s *solver) newPacker(slots []Slot, targets []target) *packer {
@@ -140,23 +151,23 @@ func (p *packer) load(block int, shares []int, by priority) {
 	for _, e := range p.entries {
 		p.order = append(p.order, e.value)
 	}
+	p.known, p.placed = slices.Grow(p.known[:0], most), slices.Grow(p.placed[:0], most)[:len(p.order)]
+	for _, j := range p.order {
+		p.known = append(p.known, known{p.serial[j], p.shapes[j]})
+	}
 }
 
 // leastDeadline packs the block under about the least deadline that works, and
 // returns it. It returns infinity if that is well beyond the best makespan.
 func (p *packer) leastDeadline() float64 {
 	missed, met := p.gallop(p.lowerBound, closeEnough/2)
-	packed := true
 	for !math.IsInf(met, 0) && met-missed > max((met-p.lowerBound)/32, met*closeEnough/2) {
 		deadline := between(missed, met)
-		if packed = p.fit(deadline); packed {
+		if p.fit(deadline) {
 			met = deadline
 		} else {
 			missed = deadline
 		}
-	}
-	if !packed && !p.fit(met) {
-		return math.Inf(1)
 	}
 	return met
 }
@@ -185,22 +196,29 @@ func (p *packer) fit(deadline float64) bool {
 		if p.targets != nil && p.targets[j].cores > 0 {
 			t, o := p.targets[j], f.first()
 			if f.widen(&o, t.cores) && o.start+t.time <= deadline {
-				p.slots[j] = f.place(t.shape, o, min(t.level*deadline, deadline-t.time))
+				p.placed[i] = f.place(t.shape, o, min(t.level*deadline, deadline-t.time))
 				continue
 			}
 		}
 		// More cores come free later, which may call for more cores again.
-		for o, envelope := f.first(), p.shapes[j]; ; {
-			envelope = p.fewest(j, deadline-o.start, envelope)
+		for o, envelope := f.first(), p.known[i].hint; ; {
+			if room := deadline - o.start; p.known[i].serial <= room {
+				envelope = shape{1, p.known[i].serial}
+			} else {
+				envelope = p.searchCores(j, room, envelope)
+			}
 			sh := p.attain(j, envelope)
 			if sh.cores > 0 && sh.cores <= o.cores {
-				p.slots[j] = f.place(sh, o, deadline-sh.time)
+				p.placed[i] = f.place(sh, o, deadline-sh.time)
 				break
 			}
 			if sh.cores == 0 || !f.widen(&o, sh.cores) {
 				return false
 			}
 		}
+	}
+	for i, j := range p.order {
+		p.slots[j] = p.placed[i]
 	}
 	return true
 }

@@ -24,6 +24,15 @@ func mapChunks[T any](b *batch, f func(from, to int) T) []T {
 	return results
 }
 
+// parts returns the number of parts for a pass that keeps a table for each, and
+// so cannot afford one for each chunk.
+func (b *batch) parts() int { return min(len(b.jobs)/parallelJobs+1, 8) }
+
+// portion returns the i-th of so many consecutive parts of a list.
+func portion[T any](list []T, i, parts int) []T {
+	return list[i*len(list)/parts : (i+1)*len(list)/parts]
+}
+
 // eachJob calls f for every job, in the manner of mapChunks.
 func (b *batch) eachJob(f func(j int)) {
 	mapChunks(b, func(from, to int) struct{} {

@@ -43,7 +43,7 @@ func (s *solver) refine() {
 	if !s.settled(gap) {
 		s.countCrowds(s.makespan)
 	}
-	if n > maxBoundJobs {
+	if n > maxBoundJobs && n <= maxTariffJobs {
 		s.followTariff(max(gap, tariffGap))
 	}
 	if n <= tinyJobs {

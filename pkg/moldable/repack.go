@@ -130,9 +130,10 @@ func (p *packingSearch) resize(e *pick) {
 // try packs a list that begins with the front, and returns the cost, or infinity
 // once that must exceed the limit.
 func (p *packingSearch) try(list []pick, limit float64) float64 {
-	sky := append(p.trial.skyline[:0], p.front.skyline...)
+	memory := p.trial.skyline[:0]
 	p.trial = p.front
-	if p.trial.skyline = sky; !p.extend(&p.trial, list, limit) {
+	memory = append(memory, p.front.skyline...)
+	if p.trial.skyline = memory; !p.extend(&p.trial, list, limit) {
 		return math.Inf(1)
 	}
 	p.note(p.trial.end)

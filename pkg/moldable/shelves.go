@@ -4,11 +4,12 @@ package moldable
 type shelf uint8
 
 const (
-	inGaps  shelf = iota // a small job, t(1) ≤ D/2, fitted in last
-	shelf0               // ends after D, with its cores to itself
-	shelf1               // starts at zero and ends by D
-	shelf2               // takes at most D/2 and ends at 1.5·D, above shelf 1
-	covered              // on shelf 0, under another job on the same core
+	inGaps   shelf = iota // a small job, t(1) ≤ D/2, fitted in last
+	shelf0                // ends after D, with its cores to itself
+	shelf1                // starts at zero and ends by D
+	shelf2                // takes at most D/2 and ends at 1.5·D, above shelf 1
+	covered               // on shelf 0, under another job on the same core
+	unpaired              // on one core by 3D/4, and not yet placed
 )
 
 const nobody = -1
@@ -30,27 +31,31 @@ type shelves struct {
 //
 // It relies on what the dual established: the tall jobs fit side by side at the
 // deadline, and the total work is at most m·deadline when all other jobs meet
-// half the deadline. The slices long and short hold hints, and are overwritten.
+// half the deadline. The slices long and short hold hints, and long is overwritten.
 func (b *batch) threeShelves(tall []bool, deadline float64, long, short []shape) ([]Slot, error) {
 	s := shelves{
 		batch: b, deadline: deadline, slots: make([]Slot, len(b.jobs)), shelf: make([]shelf, len(b.jobs)),
-		unused: b.cores, right: b.cores, lone: nobody, host: nobody,
+		lone: nobody, host: nobody,
 	}
 	// Which jobs are small, and every γ, must be taken afresh at this deadline.
+	// Most jobs keep the slot that they get here, on all threads.
 	b.eachJob(func(j int) {
 		switch {
 		case b.serial[j] <= deadline/2:
+			s.slots[j] = Slot{Cores: 1}
 		case tall[j]:
-			s.shelf[j], long[j] = shelf1, s.narrowed(j, b.fewest(j, deadline, long[j]))
+			sh := s.narrowed(j, b.fewest(j, deadline, long[j]))
+			s.shelf[j], s.slots[j] = s.shelfFor(sh), sh.at(0)
 		default:
 			s.shelf[j], long[j] = shelf2, b.fewest(j, 1.5*deadline, long[j])
-			short[j] = b.fewest(j, deadline/2, short[j])
+			sh := b.fewest(j, deadline/2, short[j])
+			s.slots[j] = sh.at(max(deadline, 1.5*deadline-sh.time))
 		}
 	})
 	if err := b.err(); err != nil {
 		return nil, err
 	}
-	if !s.placeBig(long, short) || !s.fillGaps() {
+	if !s.placeBig(long) || !s.fillGaps() {
 		return nil, errNotMonotone
 	}
 	return s.slots, nil
@@ -66,45 +71,73 @@ func (s *shelves) narrowed(j int, sh shape) shape {
 }
 
 // placeBig places the jobs that are not small, and reports whether they fit.
-func (s *shelves) placeBig(long, short []shape) bool {
-	for j, sh := range s.shelf {
-		if sh == shelf1 {
-			if s.place(j, long[j]); s.unused < 0 {
-				return false
-			}
+func (s *shelves) placeBig(long []shape) bool {
+	// Only the tall jobs that may share a core depend on each other.
+	widths := s.widths()
+	below := widths[shelf0]
+	if below.add(widths[shelf1]); below.cores > uint64(s.cores) {
+		return false
+	}
+	s.unused, s.right = s.cores-int(below.cores), s.cores-int(widths[shelf0].cores)
+	for j := s.next(unpaired, 0); j < len(s.jobs); j = s.next(unpaired, j+1) {
+		if s.place(j, shape{1, s.slots[j].End}); s.unused < 0 {
+			return false
 		}
 	}
 
 	// Jobs leave shelf 2 while there are unused cores for them (rule iii).
-	var upper load
-	last := nobody
-	for j, sh := range s.shelf {
-		switch {
-		case sh != shelf2:
-		case long[j].cores <= s.unused:
+	for j := s.next(shelf2, 0); j < len(s.jobs) && s.unused > 0; j = s.next(shelf2, j+1) {
+		if long[j].cores <= s.unused {
 			s.place(j, long[j])
-		default:
-			s.slots[j] = short[j].at(max(s.deadline, 1.5*s.deadline-short[j].time))
-			upper.add(short[j].load())
-			last = j
 		}
 	}
-	if upper.cores <= uint64(s.right) {
+	upper, last := s.widths()[shelf2].cores, s.next(shelf2, 0)
+	if upper <= uint64(s.right) {
 		return true
 	}
 
 	// The bound on the work leaves one way for shelf 2 to be too wide: it holds
 	// a single job, and there is a lone job whose core that job can use.
-	if upper.cores != uint64(short[last].cores) || !s.stackLone() {
+	if upper != uint64(s.slots[last].Cores) || !s.stackLone() {
 		return false
 	}
 	s.place(last, long[last])
 	return s.unused >= 0
 }
 
+// widths returns the cores that the jobs of each shelf take together.
+func (s *shelves) widths() (sums [unpaired + 1]load) {
+	parts := make([][unpaired + 1]load, s.parts())
+	s.each(len(parts), func(i int) {
+		var sums [unpaired + 1]load
+		slots := portion(s.slots, i, len(parts))
+		for k, sh := range portion(s.shelf, i, len(parts)) {
+			sums[sh].add(load{cores: uint64(slots[k].Cores)})
+		}
+		parts[i] = sums
+	})
+	for _, p := range parts {
+		for sh := range sums {
+			sums[sh].add(p[sh])
+		}
+	}
+	return sums
+}
+
+// shelfFor returns the shelf of a job that starts at zero.
+func (s *shelves) shelfFor(sh shape) shelf {
+	switch {
+	case sh.cores == 1 && sh.time <= 0.75*s.deadline:
+		return unpaired
+	case sh.time > s.deadline:
+		return shelf0
+	}
+	return shelf1
+}
+
 // place starts job j as early as it can, on shelf 0 or shelf 1.
 func (s *shelves) place(j int, sh shape) {
-	pairable := sh.cores == 1 && sh.time <= 0.75*s.deadline
+	pairable := s.shelfFor(sh) == unpaired
 	if pairable && s.lone != nobody { // rule ii
 		s.slots[j] = sh.at(s.slots[s.lone].End)
 		s.shelf[j], s.shelf[s.lone], s.lone = shelf0, covered, nobody

@@ -253,6 +253,27 @@ func TestVerify(t *testing.T) {
 		}
 	})
 
+	// Among thousands of jobs that fill every core, one starts a moment too soon.
+	eachSeed(t, 6, func(seed int) {
+		rng, size := seeded(seed), []int{1, math.MaxInt / 50}[seed%2]
+		var jobs []moldable.Job
+		var slots []moldable.Slot
+		for range 50 {
+			for now := 0.0; now < 100; now = slots[len(slots)-1].End {
+				time := 0.1 + rng.Float64()
+				jobs, slots = append(jobs, table{time}), append(slots, moldable.Slot{Cores: size, Start: now, End: now + time})
+			}
+		}
+		if err := moldable.Verify(jobs, 50*size, slots); err != nil {
+			t.Fatal(err)
+		}
+		i := 1 + rng.IntN(50)
+		slots[i].Start = math.Nextafter(slots[i].Start, 0)
+		if slots[i].End = slots[i].Start + jobs[i].Time(size); moldable.Verify(jobs, 50*size, slots) == nil {
+			t.Fatalf("job %d passes at %+v", i, slots[i])
+		}
+	})
+
 	for _, slot := range []moldable.Slot{{Cores: 1, End: 3}, {Cores: 2, End: 2}, {Cores: 2, Start: -1, End: 2}, {}} {
 		if moldable.Verify([]moldable.Job{rigid(t, 2, 3)}, 4, []moldable.Slot{slot}) == nil {
 			t.Errorf("the slot %+v passes for a job of 3 seconds on 2 cores", slot)

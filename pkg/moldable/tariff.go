@@ -21,6 +21,8 @@ const (
 	tariffCells = 64
 	// tariffPieces is the number of a job's shapes that are told apart.
 	tariffPieces = 16
+	// maxTariffJobs limits the memory of those shapes, which is a kilobyte a job.
+	maxTariffJobs = 1 << 17
 	// tariffGroups is the number of groups of jobs that change shapes on their
 	// own. More groups take fewer iterations, on a larger basis.
 	tariffGroups = 16
