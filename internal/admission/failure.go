@@ -30,7 +30,7 @@ var (
 // ReadEvent reads the Job controller's word on a pod that it could not create.
 func ReadEvent(message string) Answer {
 	message = strings.TrimPrefix(message, "Error creating: ")
-	return ReadFailure(message, decision.MatchString(message) && !NotPermitted(message))
+	return ReadFailure(message, decision.MatchString(message) && !isNotPermitted(message))
 }
 
 // Premature reports whether a pod was refused only because a webhook has yet to see
@@ -39,16 +39,16 @@ func Premature(message, batchJob string) bool {
 	return strings.Contains(message, fmt.Sprintf("Job.batch %q not found", batchJob))
 }
 
-// NotPermitted reports whether a failure is about who asked, and not about the object.
+// isNotPermitted reports whether a failure is about who asked, and not about the object.
 // An API server that has just started says so of everyone, until it has read its roles.
-func NotPermitted(message string) bool { return notPermitted.MatchString(message) }
+func isNotPermitted(message string) bool { return notPermitted.MatchString(message) }
 
 // Refused reports whether the API server refused an object, as opposed to failing to handle it.
 func Refused(err error) bool {
 	status, ok := errors.AsType[*apierrors.StatusError](err)
 	return ok && status.ErrStatus.Code/100 == 4 && !slices.Contains([]int32{
 		http.StatusUnauthorized, http.StatusRequestTimeout, http.StatusConflict, http.StatusTooManyRequests,
-	}, status.ErrStatus.Code) && !NotPermitted(status.ErrStatus.Message)
+	}, status.ErrStatus.Code) && !isNotPermitted(status.ErrStatus.Message)
 }
 
 // ReadFailure reads the text of a failed creation. decided says that the API

@@ -48,7 +48,7 @@ func sets(container *corev1.Container, variable string) bool {
 func gangEnv(job *v1alpha1.MoldableJob, files folder) []corev1.EnvVar {
 	env := []corev1.EnvVar{
 		number("MOLDABLE_CORES", job.Status.Cores),
-		number("MOLDABLE_POD_CORES", PodCores(job)),
+		number("MOLDABLE_POD_CORES", podCores(job)),
 		number("MOLDABLE_PODS", job.Status.Parallelism),
 		rank("MOLDABLE_RANK"),
 		{Name: "MOLDABLE_LEADER", Value: Host(job, 0)},
@@ -66,14 +66,14 @@ func gangEnv(job *v1alpha1.MoldableJob, files folder) []corev1.EnvVar {
 // programEnv tells common runtimes in the sized container what they were
 // granted. Left alone, they would count the node's cores.
 func programEnv(job *v1alpha1.MoldableJob, container *corev1.Container, files folder) []corev1.EnvVar {
-	workers, threads := max(1, gpus(container)), PodCores(job)
+	workers, threads := max(1, gpus(container)), podCores(job)
 	if inGPUs(job) {
 		// Launchers start a process for each GPU, and each inherits the number of threads.
 		workers, threads = PodSize(job), coresPerGPU(job)
 	}
 	env := []corev1.EnvVar{
 		number(threadsVariable, threads),
-		number("GOMAXPROCS", PodCores(job)),
+		number("GOMAXPROCS", podCores(job)),
 
 		// torchrun reads each of its flags from a variable with this prefix.
 		number("PET_NNODES", job.Status.Parallelism),
@@ -99,7 +99,7 @@ func programEnv(job *v1alpha1.MoldableJob, container *corev1.Container, files fo
 
 func inGPUs(job *v1alpha1.MoldableJob) bool { return job.Status.GPUs > 0 }
 
-func coresPerGPU(job *v1alpha1.MoldableJob) int32 { return max(1, PodCores(job)/PodSize(job)) }
+func coresPerGPU(job *v1alpha1.MoldableJob) int32 { return max(1, podCores(job)/PodSize(job)) }
 
 // gpus counts the GPUs that the template itself gives a container.
 func gpus(container *corev1.Container) int32 {

@@ -22,7 +22,7 @@ const (
 // the address would override the one that JAX detects for them.
 func jaxEnv(job *v1alpha1.MoldableJob) []corev1.EnvVar {
 	// One process drives a pod's GPUs, unless an MPI launcher starts one for each.
-	threads := PodCores(job)
+	threads := podCores(job)
 	if job.Spec.SSH != nil {
 		threads = coresPerGPU(job)
 	}

@@ -33,7 +33,7 @@ func Job(job *v1alpha1.MoldableJob) *batchv1.Job {
 }
 
 func podTemplate(job *v1alpha1.MoldableJob) corev1.PodTemplateSpec {
-	pod := SizedPod(&job.Spec, PodSize(job))
+	pod := sizedPod(&job.Spec, PodSize(job))
 	pod.SchedulerName = v1alpha1.SchedulerName
 	neverRestart(pod)
 	retarget(pod, job.Name)

@@ -41,8 +41,8 @@ func OwnCPU(spec *v1alpha1.MoldableJobSpec) (resource.Quantity, bool) {
 	return resource.Quantity{}, false
 }
 
-// SizedPod returns a copy of the template's pod with the resources of podSize cores or GPUs.
-func SizedPod(spec *v1alpha1.MoldableJobSpec, podSize int32) *corev1.PodSpec {
+// sizedPod returns a copy of the template's pod with the resources of podSize cores or GPUs.
+func sizedPod(spec *v1alpha1.MoldableJobSpec, podSize int32) *corev1.PodSpec {
 	pod := spec.Template.Spec.DeepCopy()
 	if len(pod.Containers) == 0 {
 		return pod

@@ -65,7 +65,7 @@ func PodSize(job *v1alpha1.MoldableJob) int32 {
 	return max(1, job.Status.Size()/max(1, job.Status.Parallelism))
 }
 
-// PodCores is each pod's share of an admitted job's cores, and at least 1.
-func PodCores(job *v1alpha1.MoldableJob) int32 {
+// podCores is each pod's share of an admitted job's cores, and at least 1.
+func podCores(job *v1alpha1.MoldableJob) int32 {
 	return max(1, job.Status.Cores/max(1, job.Status.Parallelism))
 }

@@ -42,8 +42,8 @@ func Trim(w *api.Workload) *api.Workload {
 	return w
 }
 
-// FlavorsOf names the flavors in which a Workload holds quota, in order.
-func FlavorsOf(w *api.Workload) []string {
+// flavorsOf names the flavors in which a Workload holds quota, in order.
+func flavorsOf(w *api.Workload) []string {
 	var names []string
 	for _, set := range w.Status.Admission.PodSetAssignments {
 		names = slices.AppendSeq(names, maps.Values(set.Flavors))

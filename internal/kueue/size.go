@@ -150,7 +150,7 @@ func inactive(queue string, status api.QueueStatus) string {
 func (s *sizer) flavor(name string) *api.ResourceFlavor { return s.Flavors[name] }
 
 func (s *sizer) misfits(b bid) bool {
-	nodes := nodesOf(FlavorsOf(b.Workload), s.flavor)
+	nodes := nodesOf(flavorsOf(b.Workload), s.flavor)
 	return b.Hold != nil || nodes == nil || b.Workload.Is(api.Admitted) && b.Fit(nodes).Largest < int(b.Size)
 }
 

@@ -50,7 +50,7 @@ func (c Case) Status(flavor func(name string) *api.ResourceFlavor) *v1alpha1.Kue
 
 // admissionOf returns nil until a Workload that holds quota is admitted, and its flavors are known.
 func admissionOf(w *api.Workload, flavor func(name string) *api.ResourceFlavor) *v1alpha1.KueueAdmission {
-	a := nodesOf(FlavorsOf(w), flavor)
+	a := nodesOf(flavorsOf(w), flavor)
 	if a == nil || !w.Is(api.Admitted) {
 		return nil
 	}

@@ -3,6 +3,7 @@ package load
 import (
 	"flag"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -17,14 +18,11 @@ import (
 	"github.com/moldable-sched/moldable/api/v1alpha1"
 	"github.com/moldable-sched/moldable/internal/gang"
 	"github.com/moldable-sched/moldable/sandbox/internal/harness"
+	"github.com/moldable-sched/moldable/sandbox/internal/harness/harnesstest"
 	"github.com/moldable-sched/moldable/sandbox/internal/simnode"
 )
 
-var (
-	peerProgram = flag.String("load.peer", "", "a program that installs and runs another queue for suspended Jobs, on the cluster in KUBECONFIG")
-	fraction    = flag.Float64("load.fraction", 1, "the part of a race's jobs to run, for a quick profile")
-	peerLabel   = flag.String("load.peer-label", "", "the key=value label that hands a Job to that queue")
-)
+var fraction = flag.Float64("load.fraction", 1, "the part of a race's jobs to run, for a quick profile")
 
 // contender is a way to run a gang of one-core pods.
 type contender struct {
@@ -32,13 +30,7 @@ type contender struct {
 	gang func(name string, pods int32, runtime string) client.Object
 }
 
-func contenders() []contender {
-	all := []contender{{"plain", plainJob}, {"equipped", equippedJob}, {"moldable", moldableJob}}
-	if *peerProgram != "" {
-		all = append(all, contender{"peer", peerJob})
-	}
-	return all
-}
+var contenders = []contender{{"plain", plainJob}, {"equipped", equippedJob}, {"moldable", moldableJob}, {"kueue", kueueJob}}
 
 func template(runtime string) corev1.PodTemplateSpec {
 	core := corev1.ResourceList{corev1.ResourceCPU: resource.MustParse("1")}
@@ -72,13 +64,6 @@ func equippedJob(name string, pods int32, runtime string) client.Object {
 	return job
 }
 
-func peerJob(name string, pods int32, runtime string) client.Object {
-	job := plainJob(name, pods, runtime).(*batchv1.Job)
-	key, value, _ := strings.Cut(*peerLabel, "=")
-	job.Labels, job.Spec.Suspend = map[string]string{key: value}, new(true)
-	return job
-}
-
 func moldableJob(name string, pods int32, runtime string) client.Object {
 	return &v1alpha1.MoldableJob{ObjectMeta: metav1.ObjectMeta{Namespace: namespace, Name: name}, Spec: v1alpha1.MoldableJobSpec{
 		Speedup:  &v1alpha1.Speedup{Runtime: v1alpha1.Duration(runtime), AtCores: &pods},
@@ -101,11 +86,14 @@ func (c contender) completions(b bench) *tally {
 // Any profiles cover the first profiled of that time.
 func race(b *testing.B, profiled time.Duration, measure func(bench, contender) time.Duration) {
 	var plain time.Duration
-	for _, c := range contenders() {
+	for _, c := range contenders {
 		b.Run(c.name, func(b *testing.B) {
+			if _, err := os.Stat(harnesstest.KueuePath(b)); err != nil && c.name == "kueue" {
+				b.Skip("needs make bin/kueue")
+			}
 			cluster := newBench(b, harness.Options{Nodes: 100, NodeCores: 16, Bare: c.name != "moldable"})
-			if c.name == "peer" {
-				cluster.must(cluster.NewProcess("peer", "env", "KUBECONFIG="+cluster.Kubeconfig, *peerProgram).Start(b.Context()))
+			if c.name == "kueue" {
+				cluster.startKueue(1600)
 			}
 			first := c.completions(cluster)
 			cluster.createAll(1, func(int) client.Object { return c.gang("first", 1, "1ms") })
