@@ -27,6 +27,10 @@ const (
 	jobWorkers = 16
 	// gatherDelay turns the events of a gang's many pods into few reconciles.
 	gatherDelay = 50 * time.Millisecond
+	// A reconcile reads every pod of a gang, for about 10 µs each. At this much more delay for each, it takes a fiftieth of a core.
+	gatherPerPod = 500 * time.Microsecond
+	// maxGatherDelay keeps the largest gang's end from idling its cores for long.
+	maxGatherDelay = time.Second
 )
 
 type jobQueue = workqueue.TypedRateLimitingInterface[reconcile.Request]
@@ -49,7 +53,11 @@ func (r *jobReconciler) register(mgr manager.Manager) error {
 func (r *jobReconciler) watch(_ context.Context, queue jobQueue) error {
 	labelled := func(object client.Object) {
 		if name := object.GetLabels()[v1alpha1.LabelJob]; name != "" {
-			queue.AddAfter(reconcile.Request{NamespacedName: types.NamespacedName{Namespace: object.GetNamespace(), Name: name}}, gatherDelay)
+			delay := gatherDelay
+			if job := r.cache.JobOf(object); job != nil {
+				delay = min(maxGatherDelay, max(delay, time.Duration(job.Status.Parallelism)*gatherPerPod))
+			}
+			queue.AddAfter(reconcile.Request{NamespacedName: types.NamespacedName{Namespace: object.GetNamespace(), Name: name}}, delay)
 		}
 	}
 	r.queue.Store(&queue)

@@ -24,18 +24,30 @@ func Roster(batchJob *batchv1.Job, members []*corev1.Pod) []*corev1.Pod {
 		}
 		return 2
 	}
-	sorted := slices.SortedFunc(slices.Values(members), func(a, b *corev1.Pod) int {
-		if order := cmp.Compare(Rank(a), Rank(b)); order != 0 {
-			return order
+	// Each rank is parsed once, and not at each comparison.
+	type ranked struct {
+		*corev1.Pod
+		rank int32
+	}
+	sorted := make([]ranked, len(members))
+	for i, pod := range members {
+		sorted[i] = ranked{pod, Rank(pod)}
+	}
+	slices.SortFunc(sorted, func(a, b ranked) int {
+		if a.rank != b.rank {
+			return cmp.Compare(a.rank, b.rank)
 		}
-		return cmp.Or(cmp.Compare(standing(a), standing(b)), a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
+		return cmp.Or(cmp.Compare(standing(a.Pod), standing(b.Pod)), a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Name, b.Name))
 	})
-	filled := CompletedRanks(batchJob)
-	return slices.DeleteFunc(sorted, func(pod *corev1.Pod) bool {
-		spare := Rank(pod) < 0 || filled[Rank(pod)] && pod.Spec.NodeName == ""
-		filled[Rank(pod)] = true
-		return spare
-	})
+	var roster []*corev1.Pod
+	completed := CompletedRanks(batchJob)
+	for i, pod := range sorted {
+		filled := completed[pod.rank] || i > 0 && sorted[i-1].rank == pod.rank
+		if pod.rank >= 0 && (!filled || pod.Spec.NodeName != "") {
+			roster = append(roster, pod.Pod)
+		}
+	}
+	return roster
 }
 
 // Replacement returns a member that stands in for a lost one, or nil. The Job
