@@ -2,6 +2,7 @@ package scheduler
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -144,6 +145,36 @@ func TestAWaitingParentIsSizedAgainWithItsChild(t *testing.T) {
 		d.set(following(newJob("child", 1), v1alpha1.Parent{Job: "left"}))
 		if pass(time.Minute); planned() <= before {
 			t.Errorf("it had %d cores, and with a child has %d", before, planned())
+		}
+	})
+}
+
+func TestAStartFollowsEachParentThatIsCancelled(t *testing.T) {
+	running(t, 1, 0, func(t *testing.T, d *desk) {
+		var sweep []*v1alpha1.MoldableJob
+		for i := range 16 {
+			sweep = append(sweep, member("sweep", i, 0))
+			d.set(sweep[i], following(newJob(fmt.Sprint("merge-", i%4), 1), v1alpha1.Parent{Array: "sweep"}))
+		}
+		pass(5 * time.Second)
+		first := d.takeAdmitted()[0].Name
+		sweep = slices.DeleteFunc(sweep, func(job *v1alpha1.MoldableJob) bool { return job.Name == first })
+		for _, left := range []int{7, 3, 0} {
+			d.WithLedger(func(l *ledger.Ledger) {
+				for _, job := range sweep[left:] {
+					l.Delete(job)
+				}
+			})
+			sweep = sweep[:left]
+			d.Changed()
+			pass(5 * time.Second)
+			earliest := 100 * time.Hour
+			for i := range 4 {
+				earliest = min(earliest, time.Until(d.storedStatus(fmt.Sprint("merge-", i)).PlannedStart.Time))
+			}
+			if earliest.Round(time.Hour) != time.Duration(left+1)*time.Hour {
+				t.Errorf("behind %d jobs of an hour, the first merge is to start in %v", left+1, earliest)
+			}
 		}
 	})
 }

@@ -18,8 +18,10 @@ import (
 // a prediction that has moved, is rationed: one job's move shifts all those
 // behind it, and writing that each time would cost the square of the queue's length.
 const (
-	// frontOfQueue is how many of a pool's next jobs always get a new reason, and are first for the rest.
+	// frontOfQueue is how many of a pool's next jobs always get a new reason or a grossly new start, and are first for the rest.
 	frontOfQueue = 8
+	// grossShift is more than starts move by in a stream of short jobs, where news would cost most.
+	grossShift = time.Minute
 	// newsDelay lets an admission, or later news, replace news that is not yet written.
 	newsDelay = 2 * time.Second
 )
@@ -40,7 +42,8 @@ func (e *explanations) noteReplanned(id string, before *v1alpha1.MoldableJob) {
 
 // explain brings the status of each waiting job up to date, as far as that is worth a write.
 func (c *cycle) explain(decision planner.Decision) {
-	waiting, places := make([]int, len(c.states)), make([]int, len(c.states))
+	// Those that wait for other jobs have a front of their own.
+	waiting, places, dependents := make([]int, len(c.states)), make([]int, len(c.states)), make([]int, len(c.states))
 	for _, wait := range decision.Wait {
 		if w := wait.Workload; w.Pool != model.NoPool {
 			waiting[w.Pool] += 1 + w.Behind
@@ -60,6 +63,9 @@ func (c *cycle) explain(decision planner.Decision) {
 		if !wait.Unplannable && w.InQueue() {
 			places[w.Pool]++
 			inFront = places[w.Pool] <= frontOfQueue
+		} else if w.Dependent && w.Pool != model.NoPool {
+			dependents[w.Pool]++
+			inFront = dependents[w.Pool] <= frontOfQueue
 		}
 		c.tell(w.ID, wait, inFront)
 	}
@@ -81,11 +87,19 @@ func (c *cycle) tell(id string, wait model.Wait, inFront bool) {
 	case changesState(before, wait):
 		c.writeWait(id, job, wait, 0)
 	case !newReason && !c.hasNewFigures(id, before, job, wait):
-	case wait.Workload.Pool == model.NoPool || c.states[wait.Workload.Pool].credit.spend(newReason && (inFront || wait.Unplannable)):
+	case wait.Workload.Pool == model.NoPool || c.states[wait.Workload.Pool].credit.spend(newReason && (inFront || wait.Unplannable) || inFront && c.misleads(id, job, wait)):
 		c.writeWait(id, job, wait, newsDelay)
 	case inFront || wait.Unplannable:
 		c.recheckAt(c.now.Add(creditInterval))
 	}
+}
+
+// misleads reports whether a job's news is more than the noise of a busy queue: another obstacle among
+// its parents, a start where it has none, or one that has moved by as much as a job that was cancelled.
+func (c *cycle) misleads(id string, job *v1alpha1.MoldableJob, wait model.Wait) bool {
+	start, predicted := c.forecast.starts[id]
+	stated := job.Status.PlannedStart
+	return wait.Unplannable || predicted && (stated == nil || start.Sub(stated.Time).Abs() > grossShift)
 }
 
 // hasNote reports whether a message ends in a wait's note, and has none that has lapsed.
