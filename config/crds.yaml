@@ -4444,8 +4444,8 @@ spec:
                       minimum: -2147483648
                       type: integer
                     succeededIndexes:
-                      description: succeededIndexes lists the jobs that have succeeded
-                        of an array that has not ended, as in "1-3,7".
+                      description: succeededIndexes lists the jobs of an array that
+                        have succeeded, as in "1-3,7".
                       type: string
                   type: object
                 type: array
@@ -4997,7 +4997,7 @@ spec:
           rule: '!has(self.metadata.name) || size(self.metadata.name) <= 63'
         - fieldPath: .spec.template
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '!has(oldSelf.status) || !has(oldSelf.status.phase) || oldSelf.status.phase
             in [''Pending'', ''Suspended''] || (has(self.status) && has(self.status.phase)
@@ -5005,14 +5005,14 @@ spec:
             oldSelf.spec.template'
         - fieldPath: .spec.pool
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.pool) ? has(oldSelf.spec.pool) && self.spec.pool ==
             oldSelf.spec.pool : !has(oldSelf.spec.pool)) || !has(oldSelf.status) ||
             !has(oldSelf.status.phase) || oldSelf.status.phase in [''Pending'', ''Suspended'']'
         - fieldPath: .spec.speedup
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.speedup) ? has(oldSelf.spec.speedup) && self.spec.speedup
             == oldSelf.spec.speedup : !has(oldSelf.spec.speedup)) || !has(oldSelf.status)
@@ -5020,7 +5020,7 @@ spec:
             ''Suspended'']'
         - fieldPath: .spec.cores
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.cores) ? has(oldSelf.spec.cores) && self.spec.cores
             == oldSelf.spec.cores : !has(oldSelf.spec.cores)) || !has(oldSelf.status)
@@ -5028,14 +5028,14 @@ spec:
             ''Suspended'']'
         - fieldPath: .spec.gpus
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.gpus) ? has(oldSelf.spec.gpus) && self.spec.gpus ==
             oldSelf.spec.gpus : !has(oldSelf.spec.gpus)) || !has(oldSelf.status) ||
             !has(oldSelf.status.phase) || oldSelf.status.phase in [''Pending'', ''Suspended'']'
         - fieldPath: .spec.resize
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.resize) ? has(oldSelf.spec.resize) && self.spec.resize
             == oldSelf.spec.resize : !has(oldSelf.spec.resize)) || !has(oldSelf.status)
@@ -5043,7 +5043,7 @@ spec:
             ''Suspended'']'
         - fieldPath: .spec.memoryPerCore
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.memoryPerCore) ? has(oldSelf.spec.memoryPerCore) &&
             self.spec.memoryPerCore == oldSelf.spec.memoryPerCore : !has(oldSelf.spec.memoryPerCore))
@@ -5051,7 +5051,7 @@ spec:
             in [''Pending'', ''Suspended'']'
         - fieldPath: .spec.container
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.container) ? has(oldSelf.spec.container) && self.spec.container
             == oldSelf.spec.container : !has(oldSelf.spec.container)) || !has(oldSelf.status)
@@ -5059,7 +5059,7 @@ spec:
             ''Suspended'']'
         - fieldPath: .spec.completion
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.completion) ? has(oldSelf.spec.completion) && self.spec.completion
             == oldSelf.spec.completion : !has(oldSelf.spec.completion)) || !has(oldSelf.status)
@@ -5067,14 +5067,14 @@ spec:
             ''Suspended'']'
         - fieldPath: .spec.ssh
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.ssh) ? has(oldSelf.spec.ssh) && self.spec.ssh == oldSelf.spec.ssh
             : !has(oldSelf.spec.ssh)) || !has(oldSelf.status) || !has(oldSelf.status.phase)
             || oldSelf.status.phase in [''Pending'', ''Suspended'']'
         - fieldPath: .spec.topology
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.topology) ? has(oldSelf.spec.topology) && self.spec.topology
             == oldSelf.spec.topology : !has(oldSelf.spec.topology)) || !has(oldSelf.status)
@@ -5082,7 +5082,7 @@ spec:
             ''Suspended'']'
         - fieldPath: .spec.minEfficiency
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.minEfficiency) ? has(oldSelf.spec.minEfficiency) &&
             self.spec.minEfficiency == oldSelf.spec.minEfficiency : !has(oldSelf.spec.minEfficiency))
@@ -5090,7 +5090,7 @@ spec:
             in [''Pending'', ''Suspended'']'
         - fieldPath: .spec.after
           message: 'cannot change once the job has started: suspend a running job
-            first, or create a new one'
+            first, or delete the job and create it again'
           reason: FieldValueForbidden
           rule: '(has(self.spec.after) ? has(oldSelf.spec.after) && self.spec.after
             == oldSelf.spec.after : !has(oldSelf.spec.after)) || !has(oldSelf.status)

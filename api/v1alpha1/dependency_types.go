@@ -55,7 +55,7 @@ type ParentStatus struct {
 	// +optional
 	Outcome Outcome `json:"outcome,omitempty"`
 
-	// succeededIndexes lists the jobs that have succeeded of an array that has not ended, as in "1-3,7".
+	// succeededIndexes lists the jobs of an array that have succeeded, as in "1-3,7".
 	// +optional
 	SucceededIndexes string `json:"succeededIndexes,omitempty"`
 

@@ -45,7 +45,7 @@ The columns GPUS, RESIZES and PREEMPTIONS appear once a job is sized in GPUs, ma
 
   # Everyone's, kept up to date, with the full reasons
   kubectl moldable queue -A --watch -o wide`,
-		SuggestFor:        []string{"squeue", "list", "get"},
+		SuggestFor:        []string{"list", "get"},
 		ValidArgsFunction: k.jobNames(anyJob),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if o.names, err = parseReferences(args); err != nil {

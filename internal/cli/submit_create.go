@@ -24,6 +24,10 @@ func (sub *submission) findExisting(ctx context.Context, s *connection) error {
 	sub.digest = sub.jobs[0].Annotations[array.AnnotationSubmission]
 	found := rosterOf(sub.model.Namespace, jobs)
 	inTheWay := found.arrays[sub.model.Name]
+	if sub.fillsGaps(found) {
+		sub.join(inTheWay[0])
+		inTheWay = nil
+	}
 	for _, job := range sub.jobs {
 		if other := found.jobs[job.Name]; other != nil {
 			inTheWay = append(inTheWay, other)
@@ -38,6 +42,27 @@ func (sub *submission) findExisting(ctx context.Context, s *connection) error {
 	return nil
 }
 
+// fillsGaps reports whether another submission's array has room for the jobs, as when some that failed have been deleted to be run again.
+func (sub *submission) fillsGaps(found roster) bool {
+	existing := members(found.arrays[sub.model.Name])
+	missing := members(sub.jobs).where(func(job *v1alpha1.MoldableJob) bool { return found.jobs[job.Name] == nil })
+	return len(existing) > 0 && len(missing) <= existing.absent()
+}
+
+func (sub *submission) made(job *v1alpha1.MoldableJob) bool {
+	return job.Annotations[array.AnnotationSubmission] == sub.digest
+}
+
+// join gives the jobs the size of an array's member, and its limit unless they have their own.
+func (sub *submission) join(member *v1alpha1.MoldableJob) {
+	for _, job := range sub.jobs {
+		job.Annotations[v1alpha1.AnnotationArraySize] = member.Annotations[v1alpha1.AnnotationArraySize]
+		if limit := member.Annotations[v1alpha1.AnnotationArrayParallelism]; limit != "" && sub.shape.Parallelism == 0 {
+			job.Annotations[v1alpha1.AnnotationArrayParallelism] = limit
+		}
+	}
+}
+
 // owns fails unless a job of the cluster can stand for one of the array's.
 func (sub *submission) owns(job *v1alpha1.MoldableJob) error {
 	name := sub.model.Name
@@ -46,8 +71,9 @@ func (sub *submission) owns(job *v1alpha1.MoldableJob) error {
 		return fmt.Errorf("%s is still being deleted: try again once it is gone", job.Name)
 	case arrayOf(job) != name:
 		return fmt.Errorf("MoldableJob %q already exists, and is not of array %s: delete it, or choose another name", job.Name, name)
-	case job.Annotations[array.AnnotationSubmission] != sub.digest:
-		return fmt.Errorf("array %s already exists, with other indexes or settings: choose another name, or run \"kubectl delete mjob -n %s -l %s=%[1]s\"",
+	case !sub.made(job):
+		return fmt.Errorf("array %s already exists, with other indexes or settings: choose another name, or run \"kubectl delete mjob -n %s -l %s=%[1]s\"; "+
+			"to run some of its jobs again, delete just those and give only their indexes",
 			name, job.Namespace, v1alpha1.LabelArray)
 	}
 	return nil

@@ -38,9 +38,13 @@ func (l link) String() string {
 func (r roster) causeOf(job *v1alpha1.MoldableJob, now time.Time) rootCause {
 	reason, _ := cause(job)
 	next := func(job *v1alpha1.MoldableJob) (link, bool) { return r.awaited(job, now) }
-	if reason == v1alpha1.ReasonDependencyFailed {
+	switch reason {
+	case v1alpha1.ReasonWaitingForJobs:
+	case v1alpha1.ReasonDependencyFailed:
 		next = r.disappointed
-	} else if reason != v1alpha1.ReasonWaitingForJobs {
+	case v1alpha1.ReasonSuspended:
+		return r.onRelease(job)
+	default:
 		return rootCause{}
 	}
 	var chain []link
@@ -65,6 +69,18 @@ func (r roster) causeOf(job *v1alpha1.MoldableJob, now time.Time) rootCause {
 	return r.firstWait(chain, seen, now)
 }
 
+// onRelease warns of a held job that a parent's end would fail.
+func (r roster) onRelease(job *v1alpha1.MoldableJob) rootCause {
+	l, doomed := r.disappointed(job)
+	if !doomed || job.Status.Attempts > 0 {
+		return rootCause{}
+	}
+	return rootCause{
+		texts:  []string{"It would fail if it were released now, as " + l.String() + " has ended otherwise than it asks."},
+		advice: []string{"First delete " + l.String() + " and run it again, or change spec.after."},
+	}
+}
+
 // recorded returns how a job has seen its parents end.
 func recorded(job *v1alpha1.MoldableJob) map[v1alpha1.Parent]v1alpha1.Outcome {
 	outcomes := make(map[v1alpha1.Parent]v1alpha1.Outcome, len(job.Status.After))
@@ -86,12 +102,9 @@ func (r roster) awaited(job *v1alpha1.MoldableJob, now time.Time) (last link, fo
 	var latest time.Time
 	ended := recorded(job)
 	for _, d := range job.Spec.After {
-		if ended[d.Parent] != "" {
-			continue
-		}
 		parents := r.jobsOf(d.Parent)
 		unfinished := parents.where(isUnfinished)
-		if len(parents) == 0 || len(unfinished) == 0 && d.Array != "" && parents.absent() > 0 {
+		if ended[d.Parent] == "" && (len(parents) == 0 || d.Array != "" && lacksJobs(job, d.Parent, parents)) {
 			return link{Dependency: d}, true
 		}
 		for _, parent := range unfinished {
@@ -103,6 +116,22 @@ func (r roster) awaited(job *v1alpha1.MoldableJob, now time.Time) (last link, fo
 		}
 	}
 	return last, found
+}
+
+// lacksJobs reports whether an array is short of its size, even with the jobs that a dependent has seen end.
+func lacksJobs(dependent *v1alpha1.MoldableJob, name v1alpha1.Parent, existing members) bool {
+	var known []int
+	for _, job := range existing {
+		known = append(known, array.Of(&job.ObjectMeta).Index)
+	}
+	for _, seen := range dependent.Status.After {
+		for _, text := range []string{seen.SucceededIndexes, seen.FailedIndexes} {
+			if indexes, err := array.ParseIndexes(text); err == nil && seen.Parent == name {
+				known = append(known, indexes...)
+			}
+		}
+	}
+	return existing.absent() > max(0, len(array.Sorted(known))-len(existing))
 }
 
 // disappointed returns a parent that has ended otherwise than a job asked.

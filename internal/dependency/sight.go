@@ -85,13 +85,8 @@ func outcomeOf(job *v1alpha1.MoldableJob) v1alpha1.Outcome {
 
 // look is for a dependent that has some record, and was first seen at some resource version.
 func (s *sights) look(p *parent, record v1alpha1.ParentStatus, since string) *sight {
-	switch record.Parent = p.Parent; {
-	case record.Outcome == v1alpha1.OutcomeFailed:
-		return &sight{record: record, failure: p.String() + " has failed"}
-	case record.Outcome != "":
-		return &sight{record: record}
-	case p.Job != "":
-		return s.lookAtJob(p, since)
+	if record.Parent = p.Parent; p.Job != "" {
+		return s.lookAtJob(p, record, since)
 	}
 	if _, known := s.firstDeparture[p]; !known {
 		first := ""
@@ -112,20 +107,25 @@ func (s *sights) look(p *parent, record v1alpha1.ParentStatus, since string) *si
 	return s.ofArrays[from]
 }
 
-func (s *sights) lookAtJob(p *parent, since string) *sight {
-	seen := &sight{record: v1alpha1.ParentStatus{Parent: p.Parent}}
+// lookAtJob believes the job that exists over one that has departed, and that over the record.
+func (s *sights) lookAtJob(p *parent, record v1alpha1.ParentStatus, since string) *sight {
+	seen, end := &sight{record: record}, departure{outcome: record.Outcome}
 	job := s.lookup(p.namespace + "/" + p.Job)
-	gone, departed := p.departed[0]
-	switch {
+	switch gone, departed := p.departed[0]; {
 	case job != nil:
-		if gone = (departure{outcome: outcomeOf(job)}); gone.outcome == "" && job.Spec.Suspend {
+		if end.outcome = outcomeOf(job); end.outcome == "" && job.Spec.Suspend {
 			seen.obstacle = p.String() + ", which is suspended"
 		}
-	case !departed || !gone.countsFor(since):
-		gone, seen.obstacle = departure{}, p.String()+", which does not exist"
+	case departed && gone.countsFor(since):
+		end = gone
+	case end.outcome != "":
+	case s.Array(p.namespace, p.Job) != nil:
+		seen.obstacle = fmt.Sprintf("%s, which does not exist; for the array, write array: %s", p, p.Job)
+	default:
+		seen.obstacle = p.String() + ", which does not exist"
 	}
-	if seen.record.Outcome = gone.outcome; gone.outcome == v1alpha1.OutcomeFailed {
-		seen.failure = p.String() + " " + gone.verb()
+	if seen.record.Outcome = end.outcome; end.outcome == v1alpha1.OutcomeFailed {
+		seen.failure = p.String() + " " + end.verb()
 	}
 	return seen
 }
@@ -176,22 +176,27 @@ func (s *sights) lookAtArray(from viewpoint) *sight {
 	} else if len(failed) > 0 {
 		seen.failure = fmt.Sprintf("job %s of %s has failed", slices.Min(failed), p)
 	}
-	switch known := len(ends) + unindexed; {
-	case known == 0:
-		seen.obstacle = p.String() + ", which has no job"
-	case known < size:
-		seen.obstacle = fmt.Sprintf("%s, which lacks some of its %d jobs", p, size)
-	case len(suspended) > 0:
-		seen.obstacle = fmt.Sprintf("%s, whose job %s is suspended", p, slices.Min(suspended))
-	case unfinished == 0:
-		if seen.record.Outcome = v1alpha1.OutcomeSucceeded; seen.failure != "" {
-			seen.record.Outcome = v1alpha1.OutcomeFailed
-		}
-		return seen
-	}
 	if len(ends) > len(indexes[""]) {
 		seen.record.SucceededIndexes, seen.record.FailedIndexes = indexes[v1alpha1.OutcomeSucceeded].String(), indexes[v1alpha1.OutcomeFailed].String()
 		seen.record.Size = int32(size)
+	}
+	// An array that has ended once stays whole, and stays failed by a job that had no index.
+	ended := from.record.Outcome != ""
+	if seen.failure == "" && from.record.Outcome == v1alpha1.OutcomeFailed && from.record.FailedIndexes == "" && unfinished == 0 {
+		seen.failure = p.String() + " has failed"
+	}
+	switch known := len(ends) + unindexed; {
+	case known == 0 && !ended:
+		seen.obstacle = p.String() + ", which has no job"
+	case known < size && !ended:
+		seen.obstacle = fmt.Sprintf("%s, which lacks some of its %d jobs", p, size)
+	case len(suspended) > 0:
+		seen.obstacle = fmt.Sprintf("%s, whose job %s is suspended", p, slices.Min(suspended))
+	case unfinished > 0:
+	case seen.failure != "":
+		seen.record.Outcome = v1alpha1.OutcomeFailed
+	default:
+		seen.record.Outcome = v1alpha1.OutcomeSucceeded
 	}
 	return seen
 }

@@ -1,7 +1,9 @@
 package dependency
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
@@ -53,8 +55,16 @@ func (s *sights) judge(d *dependent) {
 	}
 	next, recorded := Standing{}, map[v1alpha1.Parent]bool{}
 	d.own = ""
+	// Once its status says that all has ended as it asks, no later run of a parent matters.
+	released := !slices.ContainsFunc(d.job.Spec.After, func(on v1alpha1.Dependency) bool {
+		ended := records[on.Parent].Outcome
+		return ended == "" || ended != cmp.Or(on.Outcome, v1alpha1.OutcomeSucceeded) && on.Outcome != v1alpha1.OutcomeFinished
+	})
 	for i, on := range d.job.Spec.After {
-		seen := s.look(d.parents[i], records[on.Parent], d.since)
+		seen := &sight{record: records[on.Parent]}
+		if !released {
+			seen = s.look(d.parents[i], seen.record, d.since)
+		}
 		if seen.record != (v1alpha1.ParentStatus{Parent: on.Parent}) && !recorded[on.Parent] {
 			next.Record, recorded[on.Parent] = append(next.Record, seen.record), true
 		}

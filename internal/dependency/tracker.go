@@ -110,8 +110,11 @@ func (t *Tracker) Observe(before, after *v1alpha1.MoldableJob, now time.Time) {
 			continue
 		}
 		for _, name := range NamesOf(job) {
-			if p := t.parents[key{job.Namespace, name}]; p != nil {
-				t.changedParents.Change(p, true)
+			// Those that take the array for a job are told of their mistake.
+			for _, k := range []key{{job.Namespace, name}, {job.Namespace, v1alpha1.Parent{Job: name.Array}}} {
+				if p := t.parents[k]; p != nil {
+					t.changedParents.Change(p, true)
+				}
 			}
 		}
 	}

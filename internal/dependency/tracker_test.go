@@ -157,6 +157,38 @@ func TestADeletedParentCountsOnlyForThoseThatKnewIt(t *testing.T) {
 	s.want("new", "waits for job parent, which does not exist")
 }
 
+func TestAParentThatIsRunAgainCountsAnewUntilTheChildIsReleased(t *testing.T) {
+	s := newStore(t)
+	s.add("gate")
+	s.add("step")
+	s.addMembers("sweep", 2, 1, 2)
+	s.add("released", "step", "sweep[]")
+	s.add("after-step", "step", "gate")
+	s.add("after-sweep", "sweep[]", "gate")
+	s.end(v1alpha1.PhaseSucceeded, "step", "sweep-1", "sweep-2")
+	s.record()
+	s.delete("step", "sweep-1", "sweep-2")
+	s.restart()
+	s.add("step")
+	s.addMembers("sweep", 2, 2)
+	s.end(v1alpha1.PhaseSucceeded, "gate")
+	s.record()
+	s.want("after-step", "waits for job step to succeed")
+	s.want("after-sweep", "waits for array sweep to succeed")
+	s.end(v1alpha1.PhaseFailed, "step", "sweep-2")
+	s.want("after-step", "fails: job step has failed")
+	s.want("after-sweep", "fails: job sweep-2 of array sweep has failed")
+	s.want("released", "may start")
+}
+
+func TestAnArrayThatIsNamedAsAJobIsPointedOut(t *testing.T) {
+	s := newStore(t)
+	s.add("merge", "sweep")
+	s.Settle()
+	s.addMembers("sweep", 1, 1)
+	s.want("merge", "waits for job sweep, which does not exist; for the array, write array: sweep")
+}
+
 func TestOnlyACancelledParentHasFailed(t *testing.T) {
 	s := newStore(t)
 	s.add("a")

@@ -52,6 +52,14 @@ func testArray(u *user) {
 	u.run("release sweep[1-4]", "(4 jobs) released")
 	u.run("cancel sweep", "sweep[1-4,6] (5 jobs) cancelled", "sweep-5 left alone")
 	u.run("queue --all", "sweep[5] Succeeded")
+
+	// A job that has gone can be run again with other settings, as one of its array.
+	u.run("submit sweep --image other --cores 99 --array 2", "sweep[2]", "created")
+	if job := u.job("sweep-2", v1alpha1.PhasePending); job.Annotations[v1alpha1.AnnotationArraySize] != "6" {
+		u.Errorf("it has the annotations %v", job.Annotations)
+	}
+	u.fail("submit sweep --image other --cores 99 --array 10-19", "other indexes or settings")
+	u.run("cancel sweep")
 }
 
 func testWait(u *user) {
