@@ -130,6 +130,8 @@ func (r *reader) admit(ctx context.Context, e *entry, u *unstructured.Unstructur
 		return unknown
 	}
 	errs := metavalidation.ValidateObjectMeta(meta, kinds[e.kind].namespaced, metavalidation.NameIsDNSSubdomain, field.NewPath("metadata"))
+	// Those of labels and annotations come in a map's order, and only the first is shown.
+	slices.SortFunc(errs, func(a, b *field.Error) int { return strings.Compare(a.Error(), b.Error()) })
 	for _, err := range distinct(s.validatorFor(u.Object).validate(ctx, u.Object, errs)) {
 		e.fail(err.Field, "%s", s.explain(err, u.Object))
 	}

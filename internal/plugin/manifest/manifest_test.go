@@ -182,6 +182,7 @@ var faulty = map[string]string{
 	"{apiVersion: v1, kind: Nodes, metadata: {name: a}}":     `write "Node"`,
 	"{apiVersion: core/v1, kind: Node, metadata: {name: a}}": `apiVersion: is "core/v1"; write "v1"`,
 	"{apiVersion: v1, kind: list, items: []}":                `write "List"`,
+	job("a, labels: {d!: v, c!: v, b!: v, a!: v}"):           `Invalid value: "a!"`,
 	"hello":                                "not a Kubernetes object",
 	"&a [*a]":                              "contains itself",
 	"apiVersion: v1\nkind: List\nitem: []": "items: a List needs",
