@@ -98,7 +98,7 @@ func TestWhyFindsTheFirstCause(t *testing.T) {
 		long: {"job j3, which waits for a chain of 14 jobs, which waits for job j18", "That does not exist.", "Create job j20"},
 		waitsFor("a", "{array: few}") + withStatus(jobManifest("few-2, labels: {moldable.dev/array: few}, annotations: {moldable.dev/array-size: '2'}", ""), runningOnTwo): {
 			"That has only 1 of its 2 jobs."},
-		withStatus(jobManifest("a", "suspend: true, after: [{job: b}]"), because("Suspended", "Admitted", "False", "Suspended")) + withStatus(jobManifest("b", ""), crashed): {
+		withStatus(jobManifest("a", "suspend: true, after: [{job: b}]"), because("Suspended", "Suspended", "True", "Suspended")) + withStatus(jobManifest("b", ""), crashed): {
 			"It would fail if it were released now", "First delete job b"},
 
 		failedAfter("a", "{job: b}", "{job: b, outcome: Failed}") + failedAfter("b", "{array: sweep}", "") + sweepOf(succeeded, crashed): {

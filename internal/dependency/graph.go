@@ -123,7 +123,7 @@ func (t *Tracker) Precedences() []model.Precedence {
 				precedences = append(precedences, model.Precedence{Before: t.unfinished(k)})
 			}
 			if after := precedences[i].After; len(after) == 0 || after[len(after)-1] != d.id {
-				precedences[i].After = append(after, d.id)
+				precedences[i].After = append(precedences[i].After, d.id)
 			}
 		}
 	}
@@ -145,9 +145,11 @@ func (t *Tracker) Relatives(ids []string) []string {
 			met[id], all = true, append(all, id)
 		}
 	}
-	for i := 0; i < len(all); i++ {
-		job := t.lookup(all[i])
-		if d := t.dependents[all[i]]; d != nil {
+	for next := 0; next < len(all); {
+		id := all[next]
+		next++
+		job := t.lookup(id)
+		if d := t.dependents[id]; d != nil {
 			for _, on := range d.awaited {
 				if on.Job != "" {
 					meet(job.Namespace + "/" + on.Job)

@@ -42,8 +42,8 @@ func (in *Input) Link(tasks []*Task) (definite, indefinite []*Task) {
 			pass(j)
 		}
 	}
-	for i := 0; i < len(reached); i++ {
-		for _, j := range reached[i].Precedes {
+	for ; len(reached) > 0; reached = reached[1:] {
+		for _, j := range reached[0].Precedes {
 			if missing[j]--; missing[j] == 0 {
 				pass(j)
 			}
