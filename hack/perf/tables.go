@@ -26,8 +26,8 @@ var (
 	elapsed    = column{"Time", func(r result) string { return duration(r.metrics["seconds"]) }}
 	ratio      = metric("Makespan / bound", "ratio", "%.3f")
 	batches    = metric("Batches", "batches", "%.0f")
-	mean       = metric("Mean", "mean-ratio", "%.4f")
-	worst      = metric("Worst", "worst-ratio", "%.4f")
+	mean       = metric("Mean", "mean-ratio", "%.3f")
+	worst      = metric("Worst", "worst-ratio", "%.3f")
 	refined    = label("Refined", "refine")
 	largeBatch = []column{label("Cores", "cores"), label("Longest t(1)", "longest"), refined}
 )
