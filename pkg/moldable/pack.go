@@ -2,6 +2,7 @@ package moldable
 
 import (
 	"math"
+	"runtime"
 	"slices"
 )
 
@@ -60,7 +61,8 @@ func (s *solver) pack(by priority, targets []target) {
 		return
 	}
 
-	failed := make([]bool, min(len(shares)-1, 16))
+	// Each task has a packer's memory. Two for each thread even out their loads.
+	failed := make([]bool, min(len(shares)-1, 2*runtime.GOMAXPROCS(0)))
 	s.each(len(failed), func(task int) {
 		p := s.newPacker(slots, targets)
 		for block := 1 + task; block < len(shares) && !failed[task]; block += len(failed) {
