@@ -112,15 +112,6 @@ func Validate(ctx context.Context, job *v1alpha1.MoldableJob) error {
 	return errors.Join(faults...)
 }
 
-// Doubts returns warnings about a valid job.
-func Doubts(job *v1alpha1.MoldableJob) (warnings []string) {
-	fields, _ := apiruntime.DefaultUnstructuredConverter.ToUnstructured(job) // An API type always converts.
-	for _, f := range faultsIn(fields, nil, tinyMemory) {
-		warnings = append(warnings, f.field+": "+f.text)
-	}
-	return warnings
-}
-
 // reader holds what the pieces of one Read share.
 type reader struct {
 	Options

@@ -235,9 +235,8 @@ func TestBytesThatWereMeantAsMegabytes(t *testing.T) {
 		"gpus: {cpuPerGPU: 500m}":       "",
 	} {
 		contents := mustRead(t, job("a", spec), Options{})
-		read, _ := contents.Objects[0].(*v1alpha1.MoldableJob)
-		if got := strings.Join(contents.Warnings, "\n"); !strings.Contains(got, want) || (got == "") != (want == "") || len(Doubts(read)) != len(contents.Warnings) {
-			t.Errorf("%s: warnings %q and doubts %q, want %q", spec, got, Doubts(read), want)
+		if got := strings.Join(contents.Warnings, "\n"); !strings.Contains(got, want) || (got == "") != (want == "") {
+			t.Errorf("%s: warnings %q, want %q", spec, got, want)
 		}
 	}
 }
