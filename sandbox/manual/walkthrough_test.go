@@ -30,6 +30,7 @@ var userPages = []walkthrough{
 		page: "docs/tasks/sweep.md", prints: []string{`(?m)^sweep\[1-12\] `, `(?m)^\[sweep-12\] `},
 		leaves: map[string]string{
 			"sweep-12": `^Succeeded attempts=1 `,
+			"sweep-3":  `^Succeeded .* estimate=Guess`,
 			"part-4":   `^Succeeded .* after job prepare Succeeded`,
 			"merge":    `^Succeeded .* after array part Succeeded`,
 			"long-2":   `^Running`,
