@@ -25,9 +25,10 @@ func (b jobBuilder) afterArray(array string) jobBuilder {
 	return b
 }
 
-func (w *world) member(array string, index, size int) jobBuilder {
-	b := w.job(fmt.Sprint(array, "-", index), 1)
-	b.job.Labels, b.job.Annotations = map[string]string{v1alpha1.LabelArray: array}, map[string]string{v1alpha1.AnnotationArraySize: strconv.Itoa(size)}
+// sweepJob is a job of the array "sweep".
+func (w *world) sweepJob(index, size int) jobBuilder {
+	b := w.job(fmt.Sprint("sweep-", index), 1)
+	b.job.Labels, b.job.Annotations = map[string]string{v1alpha1.LabelArray: "sweep"}, map[string]string{v1alpha1.AnnotationArraySize: strconv.Itoa(size)}
 	return b
 }
 
@@ -53,7 +54,7 @@ func TestAPipelineOutlastsTheManager(t *testing.T) {
 		merge := w.job("merge", 4).takes("100ms").afterArray("sweep").create()
 		var sweep []*v1alpha1.MoldableJob
 		for i := range 200 {
-			sweep = append(sweep, w.member("sweep", i, 200).takes("100ms").after("prepare", "").create())
+			sweep = append(sweep, w.sweepJob(i, 200).takes("100ms").after("prepare", "").create())
 		}
 		w.awaitDependent(merge, "waits, through other jobs, for job prepare, which does not exist")
 		prepare := w.job("prepare", 2).create()
@@ -85,7 +86,7 @@ func TestAPipelineOutlastsTheManager(t *testing.T) {
 	t.Run("parents that have been deleted still count", func(t *testing.T) {
 		w := worldOn(t, c, 8)
 		child := w.job("child", 1).after("early", "").afterArray("sweep").with(func(spec *v1alpha1.MoldableJobSpec) { spec.Suspend = true }).create()
-		early, first, last := w.job("early", 1).takes("100ms").fleeting().create(), w.member("sweep", 1, 2).takes("100ms").fleeting().create(), w.member("sweep", 2, 2).create()
+		early, first, last := w.job("early", 1).takes("100ms").fleeting().create(), w.sweepJob(1, 2).takes("100ms").fleeting().create(), w.sweepJob(2, 2).create()
 		w.awaitGone(early)
 		w.awaitGone(first)
 		w.withManagerDown(func() { w.patch(child, `{"spec":{"suspend":false}}`) })
@@ -145,7 +146,7 @@ func TestAnArrayKeepsToItsParallelism(t *testing.T) {
 	w := newWorld(t, 8)
 	var jobs []*v1alpha1.MoldableJob
 	for i := range 3 {
-		b := w.member("sweep", i, 3)
+		b := w.sweepJob(i, 3)
 		metav1.SetMetaDataAnnotation(&b.job.ObjectMeta, v1alpha1.AnnotationArrayParallelism, "2")
 		jobs = append(jobs, b.create())
 	}

@@ -112,7 +112,7 @@ func TestUnderKueue(t *testing.T) {
 	parent := w.job("parent", 1).running()
 	var sweep []*v1alpha1.MoldableJob
 	for i := range 2 {
-		b := w.member("sweep", i, 2).between(2, 2).underKueue().after("parent", "")
+		b := w.sweepJob(i, 2).between(2, 2).underKueue().after("parent", "")
 		metav1.SetMetaDataAnnotation(&b.job.ObjectMeta, v1alpha1.AnnotationArrayParallelism, "1")
 		sweep = append(sweep, b.create())
 	}
