@@ -54,7 +54,7 @@ func testArray(u *user) {
 	u.run("queue --all", "sweep[5] Succeeded")
 
 	// A job that has gone can be run again with other settings, as one of its array.
-	u.run("submit sweep --image other --cores 99 --array 2", "sweep[2]", "created")
+	u.run("submit sweep --image other --cores 99 --array 2", "sweep-2 created")
 	if job := u.job("sweep-2", v1alpha1.PhasePending); job.Annotations[v1alpha1.AnnotationArraySize] != "6" {
 		u.Errorf("it has the annotations %v", job.Annotations)
 	}
