@@ -12,6 +12,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
+	"github.com/moldable-sched/moldable/internal/dependency"
 )
 
 func newCancelCommand(streams genericiooptions.IOStreams, k kube) *cobra.Command {
@@ -42,7 +43,7 @@ func cancel(ctx context.Context, s *selection) error {
 			return err
 		}
 		for _, job := range wave {
-			for _, parent := range asParent(job) {
+			for _, parent := range dependency.NamesOf(job) {
 				cancelled[parent] = true
 			}
 		}
@@ -72,14 +73,6 @@ func (s *selection) remove(ctx context.Context, job *v1alpha1.MoldableJob, await
 	return "cancelled", err
 }
 
-// asParent returns the names under which a job can be waited for.
-func asParent(job *v1alpha1.MoldableJob) []v1alpha1.Parent {
-	if name := arrayOf(job); name != "" {
-		return []v1alpha1.Parent{{Job: job.Name}, {Array: name}}
-	}
-	return []v1alpha1.Parent{{Job: job.Name}}
-}
-
 // waiterCounts says how many jobs wait for each parent.
 type waiterCounts map[v1alpha1.Parent]int
 
@@ -94,7 +87,7 @@ func countWaiters(jobs members) waiterCounts {
 }
 
 func (w waiterCounts) await(job *v1alpha1.MoldableJob) bool {
-	return slices.ContainsFunc(asParent(job), func(parent v1alpha1.Parent) bool { return w[parent] > 0 })
+	return slices.ContainsFunc(dependency.NamesOf(job), func(parent v1alpha1.Parent) bool { return w[parent] > 0 })
 }
 
 // cancelOrder returns waves of jobs to delete, such that no deletion starts or fails a job of a later wave.
@@ -104,7 +97,7 @@ func cancelOrder(jobs members) (waves []members) {
 	waiters, placed := countWaiters(waiting), map[*v1alpha1.MoldableJob]bool{}
 	named := map[v1alpha1.Parent]members{}
 	for _, job := range waiting {
-		for _, parent := range asParent(job) {
+		for _, parent := range dependency.NamesOf(job) {
 			named[parent] = append(named[parent], job)
 		}
 	}
