@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
 	"github.com/moldable-sched/moldable/internal/array"
+	"github.com/moldable-sched/moldable/internal/dependency"
 	"github.com/moldable-sched/moldable/internal/human"
 )
 
@@ -81,7 +81,7 @@ func (o *submitOptions) resolveAfter(ctx context.Context, s *connection, sub *su
 		switch {
 		case found.missing() && a.job && a.array:
 			warn(o.ErrOut, fmt.Sprintf("--after: %s was not found, and is taken for a job that is yet to come; for an array, write array/%[1]s", a.name))
-		case cmp.Or(a.outcome, v1alpha1.OutcomeSucceeded) == v1alpha1.OutcomeSucceeded && (found.single != nil && hasFailed(found.single) || slices.ContainsFunc(found.members, hasFailed)):
+		case dependency.Wanted(d) == v1alpha1.OutcomeSucceeded && (found.single != nil && hasFailed(found.single) || slices.ContainsFunc(found.members, hasFailed)):
 			warn(o.ErrOut, fmt.Sprintf("--after: %s has already failed, so %s will fail too; %s:Finished would run it anyway", d.Parent, sub.model.Name, a.name))
 		case len(found.members) > 0 && found.members.absent() > 0:
 			warn(o.ErrOut, fmt.Sprintf("--after: array %s lacks %s, and cannot end without them", a.name, human.Count(found.members.absent(), "job")))

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/moldable-sched/moldable/api/v1alpha1"
 	"github.com/moldable-sched/moldable/internal/array"
+	"github.com/moldable-sched/moldable/internal/dependency"
 	"github.com/moldable-sched/moldable/internal/human"
 )
 
@@ -144,7 +144,7 @@ func (r roster) disappointed(job *v1alpha1.MoldableJob) (link, bool) {
 		if i >= 0 {
 			seen = job.Status.After[i]
 		}
-		switch cmp.Or(d.Outcome, v1alpha1.OutcomeSucceeded) {
+		switch dependency.Wanted(d) {
 		case v1alpha1.OutcomeSucceeded:
 			if len(failed) > 0 && seen.Outcome != v1alpha1.OutcomeSucceeded {
 				return link{d, failed[0]}, true

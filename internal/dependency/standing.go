@@ -28,6 +28,11 @@ type Gate struct {
 	Failure string
 }
 
+// Wanted is the outcome that a dependency asks for, also where it leaves that to the default.
+func Wanted(on v1alpha1.Dependency) v1alpha1.Outcome {
+	return cmp.Or(on.Outcome, v1alpha1.OutcomeSucceeded)
+}
+
 // maxNamed is how many jobs a message names.
 const maxNamed = 5
 
@@ -36,10 +41,10 @@ func (s *Standing) Message() string {
 	if s.Obstacle != "" {
 		return s.Obstacle
 	}
-	verbs := map[v1alpha1.Outcome]string{"": "succeed", v1alpha1.OutcomeSucceeded: "succeed", v1alpha1.OutcomeFailed: "fail", v1alpha1.OutcomeFinished: "finish"}
+	verbs := map[v1alpha1.Outcome]string{v1alpha1.OutcomeSucceeded: "succeed", v1alpha1.OutcomeFailed: "fail", v1alpha1.OutcomeFinished: "finish"}
 	var parts []string
 	for _, on := range s.awaited[:min(len(s.awaited), maxNamed)] {
-		parts = append(parts, on.String()+" to "+verbs[on.Outcome])
+		parts = append(parts, on.String()+" to "+verbs[Wanted(on)])
 	}
 	if more := len(s.awaited) - len(parts); more > 0 {
 		parts = append(parts, fmt.Sprintf("%d more", more))
@@ -58,7 +63,7 @@ func (s *sights) judge(d *dependent) {
 	// Once its status says that all has ended as it asks, no later run of a parent matters.
 	released := !slices.ContainsFunc(d.job.Spec.After, func(on v1alpha1.Dependency) bool {
 		ended := records[on.Parent].Outcome
-		return ended == "" || ended != cmp.Or(on.Outcome, v1alpha1.OutcomeSucceeded) && on.Outcome != v1alpha1.OutcomeFinished
+		return ended == "" || ended != Wanted(on) && on.Outcome != v1alpha1.OutcomeFinished
 	})
 	for i, on := range d.job.Spec.After {
 		seen := &sight{record: records[on.Parent]}
